@@ -6,8 +6,9 @@ import "github.com/locklab/locklab/locks/hw"
 // Lock Alternatives for Shared-Memory Multiprocessors", 1990).
 //
 // Invariant: at most one slot is free, that of the oldest unreleased ticket,
-// and its owner holds the lock. There are no more handles than slots, so no two
-// waiters share one, and a release disturbs the successor's line alone.
+// and its owner holds the lock. There are more slots than handles, so no two
+// waiters share one, and a release disturbs the successor's line alone. Even in a
+// full queue the next ticket's slot is not the holder's, which TryLock would take for free.
 //
 // The slots are [hw.Lines]: each is aligned on its own cache line, and their
 // number is rounded up to a power of two, which survives ticket overflow.
@@ -31,7 +32,7 @@ type andersonHandle struct {
 }
 
 func newAnderson(o Options) Lock {
-	l := &anderson{wait: o.Wait, slots: hw.NewLines(o.Slots), quota: slotQuota{limit: uint64(o.Slots)}}
+	l := &anderson{wait: o.Wait, slots: hw.NewLines(o.Slots + 1), quota: slotQuota{limit: uint64(o.Slots)}}
 	l.next.Store(o.FirstTicket)
 	for i := uint64(1); i < l.slots.Len(); i++ {
 		l.slots.At(o.FirstTicket + i).Store(held)

@@ -3,90 +3,124 @@
 package locks_test
 
 import (
-	"errors"
-	"maps"
-	"math"
-	"slices"
-	"strings"
+	"fmt"
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
+	"github.com/locklab/locklab/locks/lockstest"
 )
-
-// In a script each thread has a word, in which L is Lock and T is TryLock.
-var scripts = map[string]int{"LL-LL": 3, "LLT-TL": 3, "L-L-L": 2, "LL-L-T": 2}
 
 func TestExplore(t *testing.T) {
 	for _, kind := range locks.Kinds() {
-		for _, wait := range locks.Waits() {
-			if kind.Name == "mutex" || !kind.Spins && wait != locks.Spin {
-				continue // sync.Mutex does not go through hw.
-			}
-			for _, script := range slices.Sorted(maps.Keys(scripts)) {
-				t.Run(kind.Name+"/"+wait.String()+"/"+script, func(t *testing.T) {
-					explore.Check(t, explore.Scenario{Preemptions: scripts[script], Delays: 1, Build: func(r *explore.Run) func() error {
-						return contend(r, kind, wait, strings.Split(script, "-"))
-					}})
-				})
-			}
+		if kind.Name == "mutex" {
+			continue // sync.Mutex does not go through hw.
 		}
-	}
-}
-
-// With no store delayed, adaptive's head must never need its timer.
-func TestExploreAdaptiveWithoutTimers(t *testing.T) {
-	hw.TimersFire = false
-	defer func() { hw.TimersFire = true }()
-	kind, _ := locks.Find("adaptive")
-	for script, preemptions := range map[string]int{"LL-LL": 3, "LLT-TL": 3, "L-L-L": 4, "LL-L-T": 3} {
-		t.Run(script, func(t *testing.T) {
-			explore.Check(t, explore.Scenario{Preemptions: preemptions, Build: func(r *explore.Run) func() error {
-				return contend(r, kind, locks.Spin, strings.Split(script, "-"))
-			}})
-		})
-	}
-}
-
-func contend(r *explore.Run, kind locks.Kind, wait locks.Wait, words []string) func() error {
-	// Tickets overflow on the way.
-	lock, _ := kind.New(locks.Options{Wait: wait, Slots: len(words), FirstTicket: math.MaxUint64})
-	var (
-		spare          locks.Handle
-		inside, served int
-	)
-	for _, word := range words {
-		h, _ := lock.NewHandle()
-		spare = h
-		r.Go(func() {
-			for _, letter := range word {
-				got, acquire := true, h.Lock
-				if letter == 'T' {
-					acquire = func() { got = h.TryLock() }
-				}
-				waits, arrived := r.Observe(acquire)
-				switch {
-				case letter == 'T' && waits > 0:
-					r.Failf("TryLock waited")
-				case !got:
-					continue
-				case inside > 0:
-					r.Failf("exclusion: two threads hold the lock")
-				case kind.FIFO && arrived < served:
-					r.Failf("FIFO: a later arrival was served first")
-				}
-				inside, served = inside+1, arrived
-				r.Step()
-				inside--
-				h.Unlock()
+		t.Run(kind.Name, func(t *testing.T) {
+			lockstest.Explore(t, kind)
+			if !kind.BacksOff {
+				t.Run("waiters-sleep", func(t *testing.T) { exploreSleeping(t, kind) })
+			}
+			if kind.Name == "adaptive" {
+				t.Run("two-locks", exploreRecycling)
+				t.Run("hog", exploreHog)
 			}
 		})
 	}
-	return func() error {
-		if !spare.TryLock() {
-			return errors.New("the lock is not free at the end")
+}
+
+// Behind a long hold no waiter may keep a CPU busy, also after a wake-up that it lost.
+func exploreSleeping(t *testing.T, kind locks.Kind) {
+	explore.Check(t, explore.Scenario{Preemptions: 1, Spurious: 1, Growth: 1, Build: func(r *explore.Run) func() error {
+		lock, _ := kind.New(locks.Options{Wait: locks.Park, Slots: 3})
+		for thread := range 3 {
+			h, _ := lock.NewHandle()
+			r.Go(func() {
+				for range 1 + thread/2 {
+					if h.Lock(); r.Settle() {
+						r.Failf("a waiter spins for as long as the lock is held")
+					}
+					h.Unlock()
+				}
+			})
 		}
 		return nil
+	}})
+}
+
+// Waiters are recycled from one lock to another, whose queues share a shard. Some hold one lock while they wait for the other.
+func exploreRecycling(t *testing.T) {
+	scenario := func(words ...string) explore.Scenario {
+		return explore.Scenario{Preemptions: 2, Delays: 1, Growth: 1, Build: func(r *explore.Run) func() error {
+			var (
+				mu      [2]locks.Adaptive
+				guarded [2]hw.Cell[int]
+			)
+			for _, word := range words {
+				r.Go(func() {
+					for _, letter := range word {
+						for i, takes := range []bool{letter != 'b', letter != 'a'} {
+							if takes {
+								mu[i].Lock()
+								guarded[i].Set(1)
+							}
+						}
+						for i, takes := range []bool{letter != 'b', letter != 'a'} {
+							if takes {
+								mu[i].Unlock()
+							}
+						}
+					}
+				})
+			}
+			return func() error {
+				if !mu[0].TryLock() || !mu[1].TryLock() {
+					return fmt.Errorf("a lock is not free at the end")
+				}
+				return nil
+			}
+		}}
+	}
+	t.Run("exhaustive", func(t *testing.T) { explore.Check(t, scenario("ab", "ab", "b")) })
+	t.Run("random", func(t *testing.T) { explore.Sample(t, 5000, scenario("abxab", "baxba", "xabab", "bbaax", "aabbx")) })
+}
+
+// A hog takes the lock again the moment that it has released it. Either the clock or the turns alone must let the others in.
+func exploreHog(t *testing.T) {
+	for _, tc := range []struct {
+		name       string
+		scenario   explore.Scenario
+		mostRounds int
+	}{
+		{"by-patience", explore.Scenario{NormalLimits: true}, 4},
+		{"by-turns", explore.Scenario{StoppedClock: true, Growth: 1}, 12},
+	} {
+		tc.scenario.Preemptions = 1
+		tc.scenario.Build = func(r *explore.Run) func() error {
+			var mu locks.Adaptive
+			mu.Lock()
+			waiting := 2
+			for range waiting {
+				r.Go(func() {
+					mu.Lock()
+					waiting--
+					mu.Unlock()
+				})
+			}
+			r.Go(func() {
+				for round := 0; waiting > 0; round++ {
+					if round > tc.mostRounds {
+						r.Failf("starvation: a waiter has been passed over %d times", round)
+					}
+					r.Settle()
+					mu.Unlock()
+					mu.Lock()
+				}
+				mu.Unlock()
+			})
+			return nil
+		}
+		t.Run(tc.name, func(t *testing.T) { explore.Check(t, tc.scenario) })
 	}
 }

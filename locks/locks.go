@@ -1,7 +1,8 @@
 // Package locks holds the classic mutual-exclusion locks behind one interface.
 //
-// Build a lock with [New], and give each goroutine its own [Handle]. No lock
-// allocates when it is taken or released, and none is reentrant.
+// Build a lock with [New], and give each goroutine its own [Handle]. No lock is
+// reentrant. None allocates when it is taken or released, except that a
+// goroutine that queues for an [Adaptive] takes a node from a pool.
 package locks
 
 import (

@@ -64,9 +64,9 @@ func (h *mcsHandle) awaitSuccessor() *mcsHandle {
 		}
 		if h.wait.sleepsAfter(failures) {
 			// The successor lost its CPU two instructions short. Nobody would wake us, so yield.
-			Yield.relax(failures)
+			Yield.Relax(failures)
 		} else {
-			h.wait.relax(failures)
+			h.wait.Relax(failures)
 		}
 	}
 }

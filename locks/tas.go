@@ -48,7 +48,7 @@ func (l *tas) lockSlow(seen uint32, testFirst bool) {
 			l.word.Wait(mark)
 			failures = 0
 		} else {
-			l.wait.relax(failures)
+			l.wait.Relax(failures)
 		}
 		if testFirst && l.word.Load() != free {
 			continue

@@ -22,12 +22,12 @@ type ticket struct {
 	_       hw.Pad
 	// A bell is odd while armed. Ringing adds one, so a late sleeper finds it
 	// changed even if another thread has armed it again.
-	bells [ticketBells]hw.Uint32
+	bells [1 << bellBits]hw.Uint32
 	_     hw.Pad
 }
 
-// ticketBells is a power of two, so that tickets keep their bells across overflow.
-const ticketBells = 64
+// The number of bells is a power of two, so that tickets keep their bells across overflow.
+const bellBits = 6
 
 func newTicket(o Options) Lock {
 	l := &ticket{wait: o.Wait}
@@ -52,15 +52,19 @@ func (l *ticket) Lock() {
 func (l *ticket) lockSlow(mine uint64) {
 	for failures := 0; l.serving.Load() != mine; failures++ {
 		if !l.wait.sleepsAfter(failures) {
-			l.wait.relax(failures)
+			l.wait.Relax(failures)
 			continue
 		}
-		bell := &l.bells[mine%ticketBells]
+		bell := l.bell(mine)
 		state := bell.Load()
 		if bell.CompareAndSwap(state, state|1) && l.serving.Load() != mine {
 			bell.Wait(state | 1)
 		}
 	}
+}
+
+func (l *ticket) bell(number uint64) *hw.Uint32 {
+	return &l.bells[number%(1<<hw.Limit(bellBits, 0))]
 }
 
 func (l *ticket) TryLock() bool {
@@ -74,7 +78,7 @@ type parkingTicket struct{ *ticket }
 
 func (l parkingTicket) Unlock() {
 	successor := l.serving.Add(1)
-	bell := &l.bells[successor%ticketBells]
+	bell := l.bell(successor)
 	// If the exchange fails, a later releaser has rung this bell.
 	if state := bell.Load(); state&1 != 0 && bell.CompareAndSwap(state, state+1) {
 		bell.WakeAll()

@@ -50,16 +50,24 @@ func (w Wait) String() string {
 }
 
 // sleepsAfter reports whether a waiter that has failed this often should sleep.
-func (w Wait) sleepsAfter(failures int) bool { return w == Park && failures >= hw.SpinsBeforeSleep }
+func (w Wait) sleepsAfter(failures int) bool {
+	return w == Park && failures >= hw.Limit(hw.SpinsBeforeSleep, 1)
+}
 
-// relax passes the time between two looks.
+// Relax passes the time between two looks at a busy lock, and is how a lock of your own should wait:
+//
+//	for failures := 0; !l.TryLock(); failures++ {
+//		l.wait.Relax(failures)
+//	}
+//
+// It never sleeps, since nobody would wake it. Under Park it spins.
 //
 // It must stay a real call. Go cannot interrupt assembly or a system call, where
 // a spinner spends its time, so this function's stack check is what lets the
 // scheduler and the collector stop one.
 //
 //go:noinline
-func (w Wait) relax(failures int) {
+func (w Wait) Relax(failures int) {
 	switch {
 	case w != Yield:
 		hw.Pause()

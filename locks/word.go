@@ -28,7 +28,7 @@ func (w Wait) awaitFree(word *hw.Uint32) {
 			word.CompareAndSwap(held, heldWithSleeper)
 			word.Wait(heldWithSleeper)
 		} else {
-			w.relax(failures)
+			w.Relax(failures)
 		}
 	}
 }

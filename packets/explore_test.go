@@ -4,6 +4,7 @@ package packets
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
@@ -12,21 +13,25 @@ import (
 )
 
 func TestExplore(t *testing.T) {
-	for _, shape := range [][2]int{{1, 1}, {2, 1}, {2, 2}} {
-		depth, consumers := shape[0], shape[1]
-		t.Run(fmt.Sprintf("depth%d/consumers%d", depth, consumers), func(t *testing.T) {
-			explore.Check(t, explore.Scenario{Preemptions: 4 - consumers, Delays: 1, AfterWrites: true, Build: func(r *explore.Run) func() error {
-				relay(r, depth, consumers)
-				return func() error { return nil }
-			}})
-		})
+	scenario := func(depth, consumers, packets int) explore.Scenario {
+		return explore.Scenario{Preemptions: 4 - consumers, Delays: 1, PlainData: true, Build: func(r *explore.Run) func() error {
+			relay(r, depth, consumers, packets)
+			return nil
+		}}
 	}
+	for _, shape := range [][2]int{{1, 1}, {2, 1}, {2, 2}} {
+		t.Run(fmt.Sprintf("depth%d/consumers%d", shape[0], shape[1]), func(t *testing.T) { explore.Check(t, scenario(shape[0], shape[1], 4)) })
+	}
+	t.Run("random", func(t *testing.T) { explore.Sample(t, 1000, scenario(4, 3, 24)) })
 }
 
-func relay(r *explore.Run, depth, consumers int) {
-	const packets = 3
-	// With no spare slots, an early release would show.
-	ring, next := &ring{slots: make([]packet, depth), mask: uint64(depth - 1), depth: uint64(depth)}, 1
+func relay(r *explore.Run, depth, consumers, packets int) {
+	// With no spare slots, an early release would show. The indices overflow on the way.
+	const first = math.MaxUint64 - 1
+	ring := &ring{slots: make([]packet, depth), mask: uint64(depth - 1), depth: uint64(depth), producer: view{first, first}, consumer: view{first, first}}
+	ring.head.Store(first)
+	ring.tail.Store(first)
+	next := 1
 	r.Go(func() {
 		for seed := range uint64(packets) {
 			for !ring.push(packet{seed: seed + 1}) {

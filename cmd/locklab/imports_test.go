@@ -23,6 +23,11 @@ var mayImport = map[string][]string{
 	"cmd":        {"locks", "strategies", "harness", "counters", "packets", "mandel", "workloads", "internal"},
 }
 
+// The explorer is shared with the tests of other folders, so it cannot be internal to locks.
+func isExplorer(path, imported string) bool {
+	return imported == "internal/explore" && strings.HasPrefix(path, "locks/lockstest/")
+}
+
 // It reads every file, whatever its build tags.
 func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/locklab/locklab/"
@@ -37,7 +42,7 @@ func TestImportsRunOneWay(t *testing.T) {
 			}
 			for _, spec := range file.Imports {
 				imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module)
-				if top, _, _ := strings.Cut(imported, "/"); ours && top != folder && !slices.Contains(allowed, top) || imported == "C" {
+				if top, _, _ := strings.Cut(imported, "/"); ours && !isExplorer(path, imported) && top != folder && !slices.Contains(allowed, top) || imported == "C" {
 					t.Errorf("%s imports %s", path, imported)
 				}
 			}

@@ -4,99 +4,163 @@ package explore
 
 import (
 	"flag"
-	"fmt"
-	"strconv"
+	"regexp"
 	"strings"
+	"sync/atomic"
 	"testing"
-
-	"github.com/locklab/locklab/locks/hw"
+	"time"
 )
 
 var (
-	replay = flag.String("replay", "", "run only this `schedule`, as a failure printed it")
-	extra  = flag.Int("extra-preemptions", 0, "raise every scenario's bound by this `number`")
+	replay           = flag.String("replay", "", "run only this `schedule`, as a failure printed it")
+	extraPreemptions = flag.Int("extra-preemptions", 0, "raise every scenario's bound by this `number`")
+	randomFactor     = flag.Int("random-factor", 1, "multiply the number of random schedules by this `number`")
 )
 
 // A Scenario is some threads and what they must not do.
 type Scenario struct {
+	// Preemptions bounds [Check].
 	Preemptions int
-	// Delays is how many release stores may be held back past later loads.
+	// Delays is how many release stores Check may hold back past later loads.
 	Delays int
-	// AfterWrites also preempts just after each write, for code whose plain data is not in [hw.Cell]s.
-	AfterWrites bool
-	// Build makes fresh state, and starts threads with [Run.Go]. The check that it returns runs once all have ended.
+	// Spurious is how many futex waits Check may end for no reason.
+	Spurious int
+	// Growth is how far above their least values Check also tries the limits of hw.Limit.
+	Growth int
+	// PlainData has Check also preempt once just after any operation, for code whose plain data is not in hw.Cells.
+	PlainData bool
+	// NormalLimits leaves those limits as they are in the normal build.
+	NormalLimits bool
+	// StoppedClock keeps hw.Now from moving. Otherwise each reading is 400 µs after its thread's last.
+	StoppedClock bool
+	// Goals are what some schedule must reach, by [Run.Reach].
+	Goals []string
+	// Build makes fresh state, and starts threads with [Run.Go]. The check that it returns, if any, runs once all have ended.
 	Build func(*Run) (check func() error)
 }
 
-// A decision is one place where a schedule could go several ways. Option 0 is free.
-type decision struct {
-	taken, options int
-}
-
-// Check fails the test with a schedule that replays, or logs how many passed.
+// Check tries every schedule within the scenario's bounds. It fails the test with one that replays, or logs how many passed.
 func Check(t *testing.T, s Scenario) {
 	t.Helper()
-	hw.SpinsBeforeSleep = 1
-	s.Preemptions += *extra
-	if *replay != "" {
-		bound, path, err := parseSchedule(*replay)
-		if err != nil {
-			t.Fatal(err)
-		}
-		s.Preemptions = bound
-		if r := s.run(path, true); r.failure != nil {
-			t.Fatalf("%v\n%s", r.failure, r.story())
-		}
+	if replayed(t, s) {
 		return
 	}
+	most, schedules := s.Preemptions+*extraPreemptions, 0
+	defer begin(t)()
 	// Raising the bound step by step finds a failure with the fewest preemptions.
-	schedules := 0
-	for bound, most := 0, s.Preemptions; bound <= most; bound++ {
-		s.Preemptions, schedules = bound, 0
-		for path, more := []decision(nil), true; more; {
-			r := s.run(path, false)
-			if r.failure != nil {
-				t.Fatalf("%v\n%s\nreplay with: -run '^%s$' -replay %s", r.failure, s.run(r.path, true).story(), t.Name(), formatSchedule(bound, r.path))
-			}
-			if !r.redundant {
-				schedules++
-			}
-			path, more = advance(r.path)
-		}
+	for bound := 0; bound <= most; bound++ {
+		schedules = search(t, s, &exhaustive{bound: bound, visited: map[uint64]int{}})
 	}
+	if s.PlainData {
+		schedules += search(t, s, &exhaustive{bound: min(most, 1+*extraPreemptions), plainData: true})
+	}
+	requireGoals(t, s)
 	t.Logf("%d schedules", schedules)
 }
 
-// advance moves to the next path, depth first.
-func advance(path []decision) ([]decision, bool) {
-	for last := len(path) - 1; last >= 0; last-- {
-		if path[last].taken++; path[last].taken < path[last].options {
-			return path[:last+1], true
+func search(t *testing.T, s Scenario, e *exhaustive) (schedules int) {
+	t.Helper()
+	for more := true; more; more = e.advance() {
+		r := s.run(e, false)
+		if r.failure != nil {
+			fail(t, s, r.failure, e.String())
+		}
+		if !r.redundant {
+			schedules++
 		}
 	}
-	return nil, false
+	return schedules
 }
 
-// formatSchedule lists the bound, and then the decisions that did not take option 0.
-func formatSchedule(bound int, path []decision) string {
-	text := strconv.Itoa(bound)
-	for i, d := range path {
-		if d.taken > 0 {
-			text += fmt.Sprintf(",%d:%d", i, d.taken)
-		}
+// Sample tries so many random schedules, the same ones each time. Stores are delayed, waits
+// end for no reason and limits grow at random, whatever the scenario's bounds.
+func Sample(t *testing.T, schedules int, s Scenario) {
+	t.Helper()
+	if replayed(t, s) {
+		return
 	}
-	return text
+	defer begin(t)()
+	schedules *= *randomFactor
+	for seed, steps := 0, 1; seed < schedules; seed++ {
+		p := newPriorities(uint64(seed), steps)
+		r := s.run(p, false)
+		if r.failure != nil {
+			fail(t, s, r.failure, p.String())
+		}
+		steps = max(r.steps, 1)
+	}
+	requireGoals(t, s)
+	t.Logf("%d random schedules", schedules)
 }
 
-func parseSchedule(text string) (bound int, path []decision, err error) {
-	parts := strings.Split(text, ",")
-	bound, err = strconv.Atoi(parts[0])
-	for _, part := range parts[1:] {
-		var at, taken int
-		if _, bad := fmt.Sscanf(part, "%d:%d", &at, &taken); bad != nil || at < len(path) || at > mostSteps || taken < 0 {
-			return 0, nil, fmt.Errorf("-replay: %q is not part of a schedule", part)
+var reached = map[string]bool{}
+
+// Reach notes that this schedule has reached one of the scenario's goals.
+func (r *Run) Reach(goal string) { reached[goal] = true }
+
+func requireGoals(t *testing.T, s Scenario) {
+	t.Helper()
+	for _, goal := range s.Goals {
+		if !reached[goal] {
+			t.Errorf("no schedule reached this goal: %s", goal)
 		}
-		path = append(append(path, make([]decision, at-len(path))...), decision{taken: taken})
 	}
-	return bound, path, err
+}
+
+func replayed(t *testing.T, s Scenario) bool {
+	t.Helper()
+	if *replay == "" {
+		return false
+	}
+	if r := rerun(t, s, *replay); r.failure != nil {
+		t.Fatalf("%v\n%s", r.failure, r.story())
+	}
+	return true
+}
+
+func rerun(t *testing.T, s Scenario, schedule string) *Run {
+	t.Helper()
+	parse := parseExhaustive
+	if strings.HasPrefix(schedule, randomPrefix) {
+		parse = parsePriorities
+	}
+	c, ok := parse(schedule)
+	if !ok {
+		t.Fatalf("-replay: %q is not a schedule; copy one from a failure", schedule)
+	}
+	return s.run(c, true)
+}
+
+func fail(t *testing.T, s Scenario, failure error, schedule string) {
+	t.Helper()
+	levels := strings.Split(t.Name(), "/")
+	for i, name := range levels {
+		levels[i] = "^" + regexp.QuoteMeta(name) + "$"
+	}
+	t.Fatalf("%v\n%s\nreplay with: -run '%s' -replay %s", failure, rerun(t, s, schedule).story(), strings.Join(levels, "/"), schedule)
+}
+
+var schedulesBegun atomic.Uint64
+
+// begin starts a search, with a watchdog. That ends the process, since a thread that waits outside hw cannot be stopped.
+func begin(t *testing.T) (end func()) {
+	clear(reached)
+	done, ticker := make(chan struct{}), time.NewTicker(10*time.Second)
+	go func() {
+		defer ticker.Stop()
+		for begun := schedulesBegun.Load(); ; begun = schedulesBegun.Load() {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+				if schedulesBegun.Load() == begun {
+					panic(t.Name() + ": a thread waits where the explorer cannot see it. Use locks/hw in place of sync, sync/atomic and channels")
+				}
+			}
+		}
+	}()
+	return func() {
+		close(done)
+		stopSpareCoroutines()
+	}
 }

@@ -3,63 +3,109 @@
 package explore
 
 import (
-	"fmt"
-	"path/filepath"
-	"runtime"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/locklab/locklab/locks/hw"
 )
 
+// tick is so long that a few readings of the clock use up any patience.
+const tick = 400 * time.Microsecond
+
 // Do implements [hw.Machine].
-func (r *Run) Do(a hw.Access) (old hw.Value) {
+func (r *Run) Do(a hw.Access) hw.Value {
 	t := r.current
+	switch {
+	case r.over():
+		panic(abort{})
+	case a.Op == hw.OpLimit:
+		return hw.Value{Number: r.limit(a.Old.Number, a.New.Number)}
+	case t == nil:
+		return a.Perform()
+	case a.Op == hw.OpClock:
+		if !r.scenario.StoppedClock {
+			t.readings++
+		}
+		return hw.Value{Number: t.readings * uint64(tick)}
+	}
+	pauses := a.Op == hw.OpPause || a.Op == hw.OpSleep
+	if !pauses {
+		r.offer(t)
+	}
 	if r.steps++; r.steps > mostSteps {
 		r.Failf("livelock: no end after %d steps", mostSteps)
 	}
-	if a.Op != hw.OpPause && a.Op != hw.OpSleep {
-		r.offer(t)
-	}
-	for _, other := range r.threads {
-		other.seen, other.owes = other.seen|1<<t.index, other.owes&^(1<<t.index)
-	}
-	if a.Op > hw.OpRelease && a.Op != hw.OpCell {
-		r.drain(t)
-	}
-	switch a.Op {
-	case hw.OpLoad:
-		old = t.load(a)
-	case hw.OpRelease:
-		r.release(t, a)
-	case hw.OpStore, hw.OpSwap, hw.OpCompareAndSwap, hw.OpAdd:
-		if old = r.write(t, a); t.firstUpdate == 0 {
-			t.firstUpdate = r.steps
-		}
-	case hw.OpWakeOne, hw.OpWakeAll:
-		r.wake(a)
-	default:
-	}
+	r.ran(t)
+	r.countInCall(t)
+	old := r.perform(t, a)
 	r.note(t, a, old)
 	switch {
-	case a.Op == hw.OpPause || a.Op == hw.OpSleep:
+	case pauses:
 		r.pause(t)
 	case a.Op == hw.OpWait:
 		r.wait(t, a)
-	case r.AfterWrites && a.Op >= hw.OpRelease && a.Op <= hw.OpAdd:
+	case a.Op == hw.OpCell:
+		r.touchCell(t, a) // Its data is used on return, so nobody may run in between.
+	case r.left.plainData:
 		r.offer(t)
 	}
 	return old
 }
 
+func (r *Run) perform(t *thread, a hw.Access) (old hw.Value) {
+	t.remember(uint64(a.Op))
+	if a.Op > hw.OpRelease && a.Op != hw.OpCell && a.Op != hw.OpWasDelayed {
+		r.drain(t)
+	}
+	switch a.Op {
+	case hw.OpLoad:
+		old = r.load(t, a)
+	case hw.OpRelease:
+		r.release(t, a)
+	case hw.OpStore, hw.OpSwap, hw.OpCompareAndSwap, hw.OpAdd:
+		old = r.write(t, a)
+	case hw.OpWakeOne, hw.OpWakeAll:
+		r.wake(a)
+	case hw.OpWasDelayed:
+		if r.at(a.Address).wasDelayed {
+			old.Number = 1
+		}
+		t.remember(old.Number)
+	default:
+	}
+	return old
+}
+
+// limit settles how far all of the schedule's limits grow when the first is used.
+func (r *Run) limit(normal, least uint64) uint64 {
+	if r.scenario.NormalLimits {
+		return normal
+	}
+	if r.growth < 0 {
+		r.growth = r.number(1 + r.left.growth)
+	}
+	if r.current != nil {
+		r.current.spin.counting = true
+	}
+	return min(normal, least+uint64(r.growth))
+}
+
+func (r *Run) number(n int) int {
+	if n < 2 {
+		return 0
+	}
+	return r.chooser.number(r, n)
+}
+
 // load sees the thread's own delayed stores first.
-func (t *thread) load(a hw.Access) hw.Value {
+func (r *Run) load(t *thread, a hw.Access) hw.Value {
 	t.passed = len(t.delayed) > 0
 	for _, store := range slices.Backward(t.delayed) {
 		if store.Address == a.Address {
 			return store.New
 		}
 	}
+	r.at(a.Address).readBy(t)
 	return a.Peek()
 }
 
@@ -67,19 +113,22 @@ func (t *thread) load(a hw.Access) hw.Value {
 func (r *Run) release(t *thread, a hw.Access) {
 	switch {
 	case len(t.delayed) > 0:
-	case r.Delays > 0 && r.decide(2) == 1:
-		r.Delays--
+	case r.left.delays > 0 && r.chooser.misbehave(r):
+		r.left.delays--
 	default:
 		r.write(t, a)
 		return
 	}
 	t.delayed = append(t.delayed, a)
+	r.at(a.Address).wasDelayed = true
 }
 
 func (r *Run) drain(t *thread) {
-	if len(t.delayed) > 0 && !t.passed {
-		r.redundant = true
-		panic(abort{})
+	if len(t.delayed) == 0 {
+		return
+	}
+	if !t.passed && r.left.skipsRedundant {
+		r.redundant = true // The run in which it was not delayed is the same.
 	}
 	for _, store := range t.delayed {
 		r.write(t, store)
@@ -88,78 +137,43 @@ func (r *Run) drain(t *thread) {
 }
 
 func (r *Run) write(t *thread, a hw.Access) hw.Value {
-	old := a.Perform()
+	old, l := a.Perform(), r.at(a.Address)
+	if a.Op > hw.OpStore {
+		l.readBy(t)
+	}
+	if a.Op != hw.OpCompareAndSwap || old == a.Old {
+		l.writtenBy(t)
+	}
 	if a.Peek() != old {
-		r.staleLaps = 0
-		for _, other := range r.threads {
-			if other != t {
-				other.stale, other.stalled = false, false
-			}
-		}
+		r.changed(t)
 	}
 	return old
 }
 
-func (r *Run) pause(t *thread) {
-	t.waits++
-	t.stalled, t.stale, t.owes, t.seen = t.stale, true, ^t.seen, 0
-	r.pick(t)
-	r.handOver(t)
-}
-
+// wait returns at once if the word has changed. A spurious wake-up returns too, but any thread may run first.
 func (r *Run) wait(t *thread, a hw.Access) {
-	if t.waits++; a.Peek() == a.Old {
-		t.sleepsOn = a.Address
-		r.pick(nil)
-		r.handOver(t)
+	t.noteWait()
+	if t.remember(r.at(a.Address).history); a.Peek() != a.Old {
+		return
 	}
+	if r.left.spurious > 0 && r.chooser.misbehave(r) {
+		r.left.spurious--
+		r.amendNote(", ends SPURIOUSLY")
+	} else {
+		t.sleepsOn, t.spin.laps = a.Address, 0
+		r.amendNote(", sleeps")
+	}
+	r.pick(nil)
+	r.handOver(t)
 }
 
 // wake tries each sleeper in turn for WakeOne, as the kernel promises no order.
 func (r *Run) wake(a hw.Access) {
-	sleepers := slices.DeleteFunc(slices.Clone(r.threads), func(t *thread) bool { return t.sleepsOn != a.Address })
+	sleepers := slices.DeleteFunc(append(r.room[:0], r.threads...), func(t *thread) bool { return t.sleepsOn != a.Address })
 	if a.Op == hw.OpWakeOne && len(sleepers) > 1 {
-		sleepers = sleepers[r.decide(len(sleepers)):][:1]
+		sleepers = sleepers[r.number(len(sleepers)):][:1]
 	}
 	for _, t := range sleepers {
 		t.sleepsOn = nil
 	}
-}
-
-// A step is one line of a failure's story.
-type step struct {
-	thread int
-	text   string
-}
-
-var opNames = [...]string{"load", "release store", "store", "swap", "compare-and-swap", "add", "data", "pause", "sleep", "futex wait", "wake one", "wake all"}
-
-func (r *Run) note(t *thread, a hw.Access, old hw.Value) {
-	if !r.tracing {
-		return
-	}
-	text := opNames[a.Op]
-	for skip := 2; ; skip++ {
-		if _, file, line, ok := runtime.Caller(skip); !ok || !strings.Contains(file, "/locks/hw/") && !strings.HasSuffix(file, "explore/run.go") {
-			text = fmt.Sprintf("%s:%d %s", filepath.Base(file), line, text)
-			break
-		}
-	}
-	switch {
-	case a.Op == hw.OpRelease && len(t.delayed) > 0:
-		text += ", DELAYED"
-	case a.Op != hw.OpRelease && a.Op <= hw.OpAdd && old.Pointer == nil:
-		text += fmt.Sprint(", found ", int64(old.Number))
-	}
-	r.trace = append(r.trace, step{t.index, text})
-}
-
-// story gives each thread a column.
-func (r *Run) story() string {
-	const most = 80
-	var lines []string
-	for _, s := range r.trace[:min(len(r.trace), most)] {
-		lines = append(lines, fmt.Sprintf("%*sT%d %s", 12*s.thread, "", s.thread, s.text))
-	}
-	return strings.Join(lines, "\n")
 }

@@ -3,188 +3,150 @@
 package explore
 
 import (
-	"errors"
 	"fmt"
-	"iter"
-	"slices"
 	"unsafe"
 
 	"github.com/locklab/locklab/locks/hw"
 )
 
 const (
-	// mostSteps is far beyond any scenario that ends.
-	mostSteps = 20_000
-	// graceLaps lets loops that count, or that pick at random, get somewhere though memory stands still.
-	graceLaps = 32
+	// mostSteps is far beyond any scenario that ends. It fits a [clock].
+	mostSteps   = 50_000
+	mostThreads = 12
 )
 
 // A Run is one schedule of a scenario.
 type Run struct {
-	Scenario
-	threads []*thread
-	current *thread
-	path    []decision
-	decided int
+	scenario Scenario
+	chooser  chooser
+	left     allowances
 
+	threads []*thread
+	current *thread // nil while the scenario is built
+	// preemptible is the current thread while the choice is whether to preempt it, and nil while a choice is free.
+	preemptible *thread
+	locations   []location
+	room        [mostThreads]*thread // for lists of threads, so that a choice does not allocate
+	// growth is how far this schedule's limits are above their least values, or -1 until one is used.
+	growth           int
 	steps, staleLaps int
-	failure          error
-	// redundant marks a run in which a delayed store was never passed by a load, so that another run covers it.
+
+	failure error
+	// redundant marks a run that another covers. It goes on to its end with no more choices, which is quicker than unwinding.
 	redundant bool
 	trace     []step // only when telling a failure's story
 	tracing   bool
 }
 
-type thread struct {
-	index   int
-	resume  func() (struct{}, bool)
-	stop    func()
-	suspend func(struct{}) bool
+// A threadSet has a bit for each thread.
+type threadSet uint
 
-	done     bool
-	sleepsOn unsafe.Pointer
-	// stale says that no other thread has changed memory since this one last paused. It then stalls at its next pause.
-	stale, stalled bool
-	// These are sets of threads: those that have run since its last pause, and those that must run before it goes on.
-	seen, owes uint
+type thread struct {
+	*coroutine
+	index int
+
+	done, settling bool
+	sleepsOn       unsafe.Pointer
+	// justChosen says that it has done nothing since it was given the CPU, so that preempting it would add nothing.
+	justChosen bool
+	spin       spinState
 
 	delayed []hw.Access
-	passed  bool // by a load
+	passed  bool // a load has passed those stores
 
-	waits, firstUpdate int
+	// history is a hash of all that it has done and seen.
+	history uint64
+	// after has, for each thread, the last step that is known to happen before this thread's next.
+	after    clock
+	readings uint64 // of hw.Now
+	call     *Call
 }
 
+func (t *thread) bit() threadSet { return 1 << t.index }
+
+// abort unwinds a thread once its run is over. Code that recovers from it gets it again at its next operation.
 type abort struct{}
 
-// Go adds a thread.
+func (r *Run) over() bool { return r.failure != nil }
+
+// Go adds a thread. A thread may call it too.
 func (r *Run) Go(body func()) {
-	t := &thread{index: len(r.threads), seen: ^uint(0)}
-	t.resume, t.stop = iter.Pull(func(suspend func(struct{}) bool) {
+	if len(r.threads) == mostThreads {
+		panic(fmt.Sprintf("explore: a scenario has at most %d threads", mostThreads))
+	}
+	t := &thread{index: len(r.threads), justChosen: true, spin: spinState{ran: ^threadSet(0)}}
+	if t.remember(uint64(t.index)); r.current != nil {
+		t.after = r.current.after
+		t.remember(r.current.history)
+	}
+	t.coroutine = newCoroutine(func() {
 		defer func() {
-			if v := recover(); v != nil && v != (abort{}) {
+			if v := recover(); v != nil && !r.over() {
 				r.failure = fmt.Errorf("panic: %v", v)
 			}
 			t.done = true
 		}()
-		t.suspend = suspend
-		body()
-		r.drain(t)
+		if !r.over() {
+			body()
+			r.drain(t)
+		}
 	})
 	r.threads = append(r.threads, t)
 }
 
 // Failf fails the schedule, from one of its threads.
 func (r *Run) Failf(format string, args ...any) {
-	r.failure = fmt.Errorf(format, args...)
+	if !r.over() {
+		r.failure = fmt.Errorf(format, args...)
+	}
 	panic(abort{})
 }
 
-// Step lets another thread run here.
+// Step lets another thread run here. Call it before using a test's own shared variables: schedules that order two Steps differently all run.
 func (r *Run) Step() { r.Do(hw.Access{Op: hw.OpCell}) }
 
-// Observe returns how often the calling thread waited during f, and when it first changed a word atomically.
-func (r *Run) Observe(f func()) (waits, firstUpdate int) {
-	t := r.current
-	t.waits, t.firstUpdate = 0, 0
-	f()
-	return t.waits, t.firstUpdate
-}
-
-func (s Scenario) run(path []decision, tracing bool) *Run {
-	r := &Run{Scenario: s, path: path, tracing: tracing}
+func (s Scenario) run(c chooser, tracing bool) *Run {
+	schedulesBegun.Add(1)
+	r := &Run{scenario: s, chooser: c, tracing: tracing, growth: -1, locations: make([]location, 0, 8)}
+	c.begin(r)
+	normalSpins := hw.SpinsBeforeSleep
+	if hw.Current = r; !s.NormalLimits {
+		hw.SpinsBeforeSleep = 1 + mostGrowth
+	}
 	check := s.Build(r)
-	hw.Current = r
-	for r.pick(nil); r.current != nil; {
-		t := r.current
-		if t.resume(); r.failure != nil || r.redundant {
-			break
-		}
-		if t.done {
-			r.pick(nil)
-		}
+	if r.runThreads(); check != nil && !r.over() && !r.redundant {
+		r.runCheck(check)
 	}
-	hw.Current = nil
 	for _, t := range r.threads {
-		t.stop()
+		if !t.done {
+			t.resume() // It finds the run over, and unwinds.
+		}
 	}
-	if r.path = r.path[:r.decided]; r.failure == nil && !r.redundant {
-		r.failure = check()
-	}
+	hw.Current, hw.SpinsBeforeSleep = nil, normalSpins
 	return r
 }
 
-// decide follows the path while it lasts, and then takes option 0.
-func (r *Run) decide(options int) int {
-	if options < 2 {
-		return 0
+func (r *Run) runThreads() {
+	for r.pick(nil); r.current != nil && !r.over(); {
+		t := r.current
+		if t.resume(); t.done && !r.over() {
+			r.pick(nil)
+		}
 	}
-	if r.decided == len(r.path) {
-		r.path = append(r.path, decision{})
-	}
-	d := &r.path[r.decided]
-	r.decided++
-	d.options = options
-	return d.taken % options
 }
 
-func (t *thread) able() bool { return !t.done && t.sleepsOn == nil && !t.stalled }
-
-// ready appends the threads that may run. A spinner may not, while a thread that it has been starving could.
-func (r *Run) ready(list []*thread, except *thread) []*thread {
-	var able uint
+// runCheck makes the check a thread, so that a structure that it finds stuck is reported like any deadlock.
+func (r *Run) runCheck(check func() error) {
+	var all clock
 	for _, t := range r.threads {
-		if t.able() {
-			able |= 1 << t.index
+		all.join(&t.after)
+	}
+	r.left.delays = 0
+	r.Go(func() {
+		r.current.after = all
+		if err := check(); err != nil {
+			r.Failf("%w", err)
 		}
-	}
-	for _, t := range r.threads {
-		if t != except && t.able() && t.owes&able == 0 {
-			list = append(list, t)
-		}
-	}
-	return list
-}
-
-// pick chooses who runs next at no cost, since the running thread cannot go on or has offered to stop.
-func (r *Run) pick(preferred *thread) {
-	var room [8]*thread
-	ready := r.ready(room[:0], nil)
-	if slices.Contains(ready, preferred) {
-		return
-	}
-	if len(ready) > 0 {
-		r.current = ready[r.decide(len(ready))]
-		return
-	}
-	spinners := slices.DeleteFunc(slices.Clone(r.threads), func(t *thread) bool { return !t.stalled })
-	switch r.current, r.staleLaps = nil, r.staleLaps+1; {
-	case len(spinners) > 0 && r.staleLaps < graceLaps:
-		r.current = spinners[r.staleLaps%len(spinners)]
-		r.current.stalled = false
-	case slices.ContainsFunc(r.threads, func(t *thread) bool { return t.sleepsOn != nil }):
-		r.failure = errors.New("lost wake-up or deadlock: a thread sleeps, and nobody is left to wake it")
-	case len(spinners) > 0:
-		r.failure = errors.New("deadlock: every thread that is left spins, and nothing changes")
-	}
-}
-
-// handOver suspends a thread unless it is still the current one.
-func (r *Run) handOver(t *thread) {
-	if r.current != t && !t.suspend(struct{}{}) {
-		panic(abort{})
-	}
-}
-
-// offer is a place at which a thread can be preempted.
-func (r *Run) offer(t *thread) {
-	// Stopping with a store that nothing has passed is the same as stopping before that store.
-	if r.Preemptions > 0 && (len(t.delayed) == 0 || t.passed) {
-		var room [8]*thread
-		others := r.ready(room[:0], t)
-		if choice := r.decide(1 + len(others)); choice > 0 {
-			r.Preemptions--
-			r.current = others[choice-1]
-			r.handOver(t)
-		}
-	}
+	})
+	r.runThreads()
 }

@@ -103,6 +103,9 @@ func (m *machine) advance(to float64) {
 
 // Do implements [hw.Machine].
 func (m *machine) Do(a hw.Access) hw.Value {
+	if a.Op == hw.OpLimit {
+		return a.Old
+	}
 	c := m.current
 	watched := c.lastLoad
 	switch c.lastLoad = nil; {

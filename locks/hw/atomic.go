@@ -48,6 +48,3 @@ func (p *Pointer[T]) Swap(x *T) *T { return p.v.Swap(x) }
 
 // CompareAndSwap sets the pointer to x if it holds old.
 func (p *Pointer[T]) CompareAndSwap(old, x *T) bool { return p.v.CompareAndSwap(old, x) }
-
-// SpinsBeforeSleep is a few microseconds of Pause, the order of a sleep and a wake-up.
-const SpinsBeforeSleep = 200

@@ -3,6 +3,7 @@ package hw
 import (
 	"math"
 	"testing"
+	"testing/synctest"
 	"time"
 	"unsafe"
 )
@@ -113,5 +114,33 @@ func TestSleepLastsAtLeastItsDuration(t *testing.T) {
 	Sleep(3 * time.Millisecond)
 	if took := time.Since(start); took < 3*time.Millisecond {
 		t.Errorf("slept %v", took)
+	}
+}
+
+func TestANoteEndsItsSleepWhenItShould(t *testing.T) {
+	defer time.AfterFunc(2*time.Minute, func() { panic("a sleep never ended") }).Stop()
+	var note Note
+	sleeps := func(*testing.T) {
+		note.Wake()
+		note.Sleep()
+		note.SleepFor(time.Millisecond)
+		// No wake-up comes for a store that was missed.
+		var word Uint32
+		word.Store(1)
+		note.SleepWhile(&word, 0)
+	}
+	sleeps(t)
+	synctest.Test(t, sleeps)
+	sleeps(t)
+}
+
+func TestSleepWhileOutlastsItsLooks(t *testing.T) {
+	var (
+		note        Note
+		word, woken Uint32
+	)
+	time.AfterFunc(200*time.Millisecond, func() { woken.Store(1); note.Wake() })
+	if note.SleepWhile(&word, 0); woken.Load() == 0 {
+		t.Error("it ended with the word unchanged")
 	}
 }

@@ -27,6 +27,11 @@ const (
 	OpWait
 	OpWakeOne
 	OpWakeAll
+	// The rest are questions to the machine. OpLimit has the normal value as Old, and the least as New.
+	OpLimit
+	OpClock
+	// OpWasDelayed is answered with 1 if a store to the word has ever been delayed.
+	OpWasDelayed
 )
 
 // A Value is what a word or a pointer holds.
@@ -41,6 +46,8 @@ type Access struct {
 	Address  unsafe.Pointer
 	Old, New Value
 	width    width
+	// For OpCell, these say what no other thread may race with. A Peek sets neither.
+	Reads, Writes bool
 }
 
 type width uint8
@@ -72,7 +79,12 @@ func do(a Access) Value {
 
 // Perform carries an access out on real memory, and returns what the word held before.
 func (a Access) Perform() Value {
-	if a.Op >= OpCell {
+	switch {
+	case a.Op == OpLimit:
+		return a.Old
+	case a.Op == OpClock:
+		return Value{Number: uint64(realTime())}
+	case a.Op >= OpCell:
 		runtime.Gosched() // All waits may end early.
 		return Value{}
 	}

@@ -11,7 +11,7 @@ import (
 type Uint32 struct{ v atomic.Uint32 }
 
 func (w *Uint32) do(op Op, old, x uint32) uint32 {
-	return uint32(do(Access{op, unsafe.Pointer(&w.v), Value{Number: uint64(old)}, Value{Number: uint64(x)}, narrow}).Number)
+	return uint32(do(Access{Op: op, Address: unsafe.Pointer(&w.v), Old: Value{Number: uint64(old)}, New: Value{Number: uint64(x)}, width: narrow}).Number)
 }
 
 func (w *Uint32) Load() uint32                      { return w.do(OpLoad, 0, 0) }
@@ -26,7 +26,7 @@ func (w *Uint32) WakeAll()                          { w.do(OpWakeAll, 0, 0) }
 type Uint64 struct{ v atomic.Uint64 }
 
 func (w *Uint64) do(op Op, old, x uint64) uint64 {
-	return do(Access{op, unsafe.Pointer(&w.v), Value{Number: old}, Value{Number: x}, wide}).Number
+	return do(Access{Op: op, Address: unsafe.Pointer(&w.v), Old: Value{Number: old}, New: Value{Number: x}, width: wide}).Number
 }
 
 func (w *Uint64) Load() uint64                      { return w.do(OpLoad, 0, 0) }
@@ -39,7 +39,7 @@ func (w *Uint64) Add(delta uint64) uint64           { return w.do(OpAdd, 0, delt
 type Pointer[T any] struct{ v unsafe.Pointer }
 
 func (p *Pointer[T]) do(op Op, old, x *T) *T {
-	return (*T)(do(Access{op, unsafe.Pointer(&p.v), Value{Pointer: unsafe.Pointer(old)}, Value{Pointer: unsafe.Pointer(x)}, pointer}).Pointer)
+	return (*T)(do(Access{Op: op, Address: unsafe.Pointer(&p.v), Old: Value{Pointer: unsafe.Pointer(old)}, New: Value{Pointer: unsafe.Pointer(x)}, width: pointer}).Pointer)
 }
 
 func (p *Pointer[T]) Load() *T                      { return p.do(OpLoad, nil, nil) }
@@ -49,19 +49,19 @@ func (p *Pointer[T]) CompareAndSwap(old, x *T) bool { return p.do(OpCompareAndSw
 
 type Cell[T any] struct{ v T }
 
-func (c *Cell[T]) touch() *T {
+func (c *Cell[T]) touch(reads, writes bool) *T {
 	if Current != nil {
-		Current.Do(Access{Op: OpCell, Address: unsafe.Pointer(c)})
+		Current.Do(Access{Op: OpCell, Address: unsafe.Pointer(c), Reads: reads, Writes: writes})
 	}
 	return &c.v
 }
 
-func (c *Cell[T]) Get() T  { return *c.touch() }
-func (c *Cell[T]) Set(v T) { *c.touch() = v }
-func (c *Cell[T]) Peek() T { return *c.touch() }
+func (c *Cell[T]) Get() T  { return *c.touch(true, false) }
+func (c *Cell[T]) Set(v T) { *c.touch(false, true) = v }
+func (c *Cell[T]) Peek() T { return *c.touch(false, false) }
 
 func (c *Cell[T]) Take() (v T) {
-	c.touch()
+	c.touch(true, true)
 	v, c.v = c.v, v
 	return v
 }

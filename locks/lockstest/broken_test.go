@@ -127,6 +127,30 @@ func moduloSlots(o locks.Options) fake {
 	return f
 }
 
+// lateClose is an array lock whose holder's slot looks free until it unlocks.
+func lateClose(o locks.Options) fake {
+	closed := make([]atomic.Bool, o.Slots)
+	for i := 1; i < len(closed); i++ {
+		closed[i].Store(true)
+	}
+	var next, mine atomic.Int64
+	slot := func(ticket int64) *atomic.Bool { return &closed[ticket%int64(len(closed))] }
+	return fake{
+		lock: func() {
+			ticket := next.Add(1) - 1
+			for slot(ticket).Load() {
+				time.Sleep(100 * time.Microsecond)
+			}
+			mine.Store(ticket)
+		},
+		unlock: func() { ticket := mine.Load(); slot(ticket).Store(true); slot(ticket + 1).Store(false) },
+		try: func() bool {
+			ticket := next.Load()
+			return !slot(ticket).Load() && next.CompareAndSwap(ticket, ticket+1)
+		},
+	}
+}
+
 func neverWakes(locks.Options) fake {
 	f := sound()
 	f.lock = func() {
@@ -158,6 +182,8 @@ func TestSuiteFailsBrokenLocks(t *testing.T) {
 		{"gives up waiting", impatient, "long-hold", "at once"},
 		{"TryLock blocks", blockingTry, "trylock", "hung"},
 		{"TryLock checks, then blocks", checkThenBlock, "trylock-race", "hung"},
+		{"the holder's slot looks free", lateClose, "one-slot", "took a held lock"},
+		{"the holder's slot looks free", lateClose, "full-queue", "took a held lock"},
 		{"no queue", barging, "fifo", "in the order"},
 		{"slot is ticket mod slots", moduloSlots, "overflow", ""},
 		{"lost wake-up", neverWakes, "long-hold", "hung"},

@@ -16,11 +16,7 @@ import (
 // The checks change GOMAXPROCS, so the calling test must not be parallel.
 func Run(t *testing.T, kind locks.Kind) {
 	t.Helper()
-	waits := []locks.Wait{locks.Spin}
-	if kind.Spins {
-		waits = locks.Waits()
-	}
-	for _, wait := range waits {
+	for _, wait := range waitsOf(kind) {
 		s := subject{kind: kind, wait: wait, patience: time.Minute}
 		for _, c := range checks {
 			if c.applies != nil && !c.applies(s) {
@@ -44,6 +40,13 @@ func Run(t *testing.T, kind locks.Kind) {
 	}
 }
 
+func waitsOf(kind locks.Kind) []locks.Wait {
+	if kind.Spins {
+		return locks.Waits()
+	}
+	return []locks.Wait{locks.Spin}
+}
+
 type check struct {
 	name    string
 	run     func(subject) error
@@ -52,6 +55,8 @@ type check struct {
 
 var checks = []check{
 	{name: "trylock", run: checkTryLock},
+	{name: "one-slot", run: checkOneSlot},
+	{name: "full-queue", run: checkFullQueue},
 	{name: "exclusion", run: checkExclusion},
 	{name: "long-hold", run: checkLongHold},
 	{name: "mixed-trylock", run: checkMixed},

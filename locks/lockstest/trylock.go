@@ -49,6 +49,49 @@ func takeTurns(s subject, n int) error {
 
 func checkTryLock(s subject) error { return takeTurns(s, 3) }
 
+// checkOneSlot has a lone handle be its own rival.
+func checkOneSlot(s subject) error { return takeTurns(s, 1) }
+
+// checkFullQueue has the holder try the lock while every other handle waits for it.
+func checkFullQueue(s subject) error {
+	for _, slots := range []int{2, 3, 4, 8} {
+		if err := tryWithFullQueue(s, slots); err != nil {
+			return fmt.Errorf("%d slots: %w", slots, err)
+		}
+	}
+	return nil
+}
+
+func tryWithFullQueue(s subject, slots int) error {
+	handles, err := s.handles(slots)
+	if err != nil {
+		return err
+	}
+	runtime.GOMAXPROCS(slots + 1)
+	var arriving, served sync.WaitGroup
+	holder := handles[0]
+	holder.Lock()
+	for _, h := range handles[1:] {
+		arriving.Add(1)
+		served.Go(func() {
+			arriving.Done()
+			h.Lock()
+			h.Unlock() //nolint:staticcheck // Only the wait matters.
+		})
+	}
+	arriving.Wait()
+	// From outside, only time tells that they have all joined the queue.
+	for range 5 {
+		if time.Sleep(time.Millisecond); holder.TryLock() {
+			holder.Unlock() // It may let the waiters end.
+			return errors.New("TryLock took a held lock")
+		}
+	}
+	holder.Unlock()
+	served.Wait()
+	return expectFree(handles)
+}
+
 // checkTryLockRace catches a TryLock that sees a free lock, loses the race for
 // it and then waits. Each winner keeps the lock until its rival has finished
 // another TryLock, which such a rival never does.

@@ -12,6 +12,7 @@ import (
 	"math/bits"
 
 	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/locks/hw"
 )
 
 // A Deque is the owner's end. Only Len and NewThief are for other goroutines.
@@ -67,7 +68,7 @@ func (o Options) resolve() (capacity int, err error) {
 	if o.Capacity < 0 || o.Capacity > maxCapacity {
 		return 0, fmt.Errorf("a capacity of %d: use 1 to %d", o.Capacity, maxCapacity)
 	}
-	return cmp.Or(o.Capacity, defaultCapacity), nil
+	return cmp.Or(o.Capacity, hw.Limit(defaultCapacity, 1)), nil
 }
 
 func (o Options) resolveWithLock() (capacity int, lock locks.Lock, owner locks.Handle, err error) {

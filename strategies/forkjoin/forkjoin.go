@@ -88,8 +88,11 @@ func (p *Pool) interrupt() {
 
 // Run returns f(arg), with the caller as worker 0. If ctx ends, tasks unwind at
 // their next fork or join, by a panic that they must not recover.
+//
+// A panic that leaves a task ends the run in the same way, and Run then panics with
+// a [*Panic]. A parent cannot recover its child's panic, whichever worker ran the child.
+// So a task that may fail recovers by itself, and returns the failure in its result.
 func Run[A, R any](ctx context.Context, p *Pool, f func(*Worker, A) R, arg A) (result R, err error) {
-	var unjoined error
 	err = p.crew.Run(ctx, func() {
 		for i := range p.workers {
 			w := &p.workers[i]
@@ -97,15 +100,11 @@ func Run[A, R any](ctx context.Context, p *Pool, f func(*Worker, A) R, arg A) (r
 				_, left = w.tasks.Pop()
 			}
 			w.mailbox.Swap(nil)
-			w.stats, w.open, w.stride = Stats{}, 0, 1<<bits.Len(uint(i))
+			w.stats, w.open, w.unwinding, w.stride = Stats{}, 0, false, 1<<bits.Len(uint(i))
 			w.review()
 		}
-	}, func() {
-		if result = f(&p.workers[0], arg); p.workers[0].open != 0 {
-			unjoined = errUnjoined
-		}
-	})
-	return result, cmp.Or(err, unjoined)
+	}, func() { result = call(&p.workers[0], f, arg) })
+	return result, err
 }
 
 var errUnjoined = errors.New("a task returned with a fork that it never joined")

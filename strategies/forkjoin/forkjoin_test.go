@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -121,10 +122,69 @@ func TestForksDoNotAllocate(t *testing.T) {
 	}
 }
 
+// everySchedule has options under which a child is a plain call, is run by its parent, or goes to another worker.
+var everySchedule = []Options{
+	{Workers: 1}, {Workers: 1, NoPruning: true}, {Workers: 2}, {Workers: 2, NoPruning: true}, {Workers: 5}, {Workers: 3, NoStealing: true},
+}
+
 func TestAnUnjoinedForkIsReported(t *testing.T) {
-	_, err := Run(t.Context(), open(t, Options{Workers: 1, NoPruning: true}), func(w *Worker, _ int) int { Fork(w, fib, 1); return 0 }, 0)
-	if !errors.Is(err, errUnjoined) {
-		t.Errorf("got %v", err)
+	runtest.Watch(t)
+	forget := func(w *Worker, _ int) int { Fork(w, fib, 1); return 0 }
+	for _, o := range everySchedule {
+		for _, task := range []func(*Worker, int) int{
+			forget,
+			func(w *Worker, _ int) int { child := Fork(w, forget, 0); return child.Join(w) },
+			func(w *Worker, _ int) int { a, _ := Both(w, forget, 0, 0); return a },
+		} {
+			if _, err := Run(t.Context(), open(t, o), task, 0); !errors.Is(err, errUnjoined) {
+				t.Errorf("%+v: got %v", o, err)
+			}
+		}
+	}
+}
+
+func TestAParentCannotRecoverItsChildsPanic(t *testing.T) {
+	runtest.Watch(t)
+	recovering := func(f func()) {
+		defer func() {
+			if recover() == "boom" {
+				t.Error("a parent saw its child's panic")
+			}
+		}()
+		f()
+	}
+	failOnOne := func(_ *Worker, n int) int {
+		if n == 1 {
+			panic("boom")
+		}
+		return 0
+	}
+	parents := map[string]func(*Worker){
+		"around Join": func(w *Worker) { child := Fork(w, failOnOne, 1); recovering(func() { child.Join(w) }) },
+		"around Fork and Join": func(w *Worker) {
+			recovering(func() { a, b := Fork(w, failOnOne, 1), Fork(w, fib, 10); a.Join(w); b.Join(w) })
+		},
+		"first of Both":  func(w *Worker) { recovering(func() { Both(w, failOnOne, 1, 0) }) },
+		"second of Both": func(w *Worker) { recovering(func() { Both(w, failOnOne, 0, 1) }) },
+	}
+	for _, o := range everySchedule {
+		p := open(t, o)
+		for name, parent := range parents {
+			for range 20 {
+				got := runtest.PanicOf(func() { _, _ = Run(t.Context(), p, func(w *Worker, _ int) int { parent(w); return 0 }, 0) })
+				if got == nil || got.Value != "boom" || !strings.Contains(string(got.Stack), "ChildsPanic.func2") {
+					t.Fatalf("%+v, %s: Run panicked with %v", o, name, got)
+				}
+			}
+		}
+		// A task that recovers its own panic has not failed.
+		careful := func(_ *Worker, n int) (result int) {
+			defer func() { _, result = recover(), 7 }()
+			return failOnOne(nil, n)
+		}
+		if sum, err := Run(t.Context(), p, func(w *Worker, _ int) int { a, b := Both(w, careful, 1, 1); return a + b }, 0); sum != 14 || err != nil {
+			t.Errorf("%+v: %d, %v", o, sum, err)
+		}
 	}
 }
 

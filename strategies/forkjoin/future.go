@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/locks/hw"
-	"github.com/locklab/locklab/strategies/internal/crew"
 )
 
 // A node is what deques hold of a task.
@@ -23,7 +22,7 @@ type frame[A, R any] struct {
 	shelf  *frames[A, R]
 }
 
-func (t *frame[A, R]) run(w *Worker) { t.result = t.f(w, t.arg) }
+func (t *frame[A, R]) run(w *Worker) { t.result = call(w, t.f, t.arg) }
 
 // A shelf is a worker's spare frames of one type.
 type shelf interface{ isShelf() }
@@ -54,36 +53,55 @@ func newFrame[A, R any](w *Worker) *frame[A, R] {
 type Future[A, R any] struct {
 	result R
 	frame  *frame[A, R]
+	open   bool // not yet joined
 	// ready is the length of the path to the result, in an analysis.
 	ready time.Duration
 }
 
 // Fork starts f(arg), which may run on any worker, or at once as a call.
 func Fork[A, R any](w *Worker, f func(*Worker, A) R, arg A) (future Future[A, R]) {
+	future.open = true
+	w.open++
 	switch {
 	case w.Pruned():
-		future.result = f(w, arg)
+		future.result = call(w, f, arg)
 	case w.pool.crew.Halted():
-		crew.Unwind()
+		w.unwind()
 	case w.tracer != nil:
 		forked := w.tracer.fork()
-		future.result = f(w, arg)
+		future.result = call(w, f, arg)
 		future.ready = w.tracer.resume(forked)
 	default:
 		t := newFrame[A, R](w)
 		t.f, t.arg, t.heir, future.frame = f, arg, nil, t
 		t.done.StoreRelease(0)
-		w.open++
 		w.offer(&t.node)
 	}
 	return future
 }
 
+// call runs a child task on its parent's stack, or on that of a task that is waiting.
+func call[A, R any](w *Worker, f func(*Worker, A) R, arg A) R {
+	open, returned := w.open, false
+	defer func() {
+		if !returned && !w.unwinding {
+			w.fail(recover())
+		}
+	}()
+	result := f(w, arg)
+	returned = true
+	w.requireJoined(open)
+	return result
+}
+
 // Join returns the result. The worker runs other tasks while it waits.
 func (future *Future[A, R]) Join(w *Worker) R {
+	if future.open {
+		future.open = false
+		w.open--
+	}
 	if t := future.frame; t != nil {
 		w.helpUntil(&t.node)
-		w.open--
 		var none frame[A, R]
 		future.result, future.frame = t.result, nil
 		t.arg, t.result = none.arg, none.result // for the collector
@@ -95,11 +113,20 @@ func (future *Future[A, R]) Join(w *Worker) R {
 }
 
 // Both returns f(x) and f(y), which may run at the same time.
-func Both[A, R any](w *Worker, f func(*Worker, A) R, x, y A) (R, R) {
+func Both[A, R any](w *Worker, f func(*Worker, A) R, x, y A) (first, second R) {
+	returned := false
+	defer func() {
+		if !returned && !w.unwinding {
+			w.fail(recover())
+		}
+	}()
 	if w.Pruned() {
-		return f(w, x), f(w, y)
+		first, second = f(w, x), f(w, y)
+	} else {
+		future := Fork(w, f, x)
+		second = f(w, y)
+		first = future.Join(w)
 	}
-	future := Fork(w, f, x)
-	second := f(w, y)
-	return future.Join(w), second
+	returned = true
+	return first, second
 }

@@ -10,7 +10,7 @@ import (
 
 // reserve is how many tasks a worker keeps on offer. Forking only once a thief
 // has gone idle would offer it whatever tiny call happened to come next.
-const reserve = 2
+func reserve() int { return hw.Limit(2, 1) }
 
 // A Worker is a task's means of forking. Only the task that was given it may use it.
 type Worker struct {
@@ -30,6 +30,8 @@ type Worker struct {
 	stride  int // how far off the next worker down the tree is
 	fence   hw.Uint32
 	tracer  *tracer
+	// unwinding spares each level of a deep stack from recovering and panicking again.
+	unwinding bool
 
 	_       hw.Pad
 	mailbox hw.Pointer[node]
@@ -45,7 +47,7 @@ func (w *Worker) review() {
 	p := w.pool
 	needed := func() bool {
 		return p.options.NoPruning || w.tracer != nil || p.crew.Halted() || w.index+w.stride < len(p.workers) ||
-			!p.options.NoStealing && len(p.workers) > 1 && w.tasks.Len() < reserve
+			!p.options.NoStealing && len(p.workers) > 1 && w.tasks.Len() < reserve()
 	}
 	if !needed() {
 		// Looking again after the store catches a thief or a halt that came in between.
@@ -82,16 +84,33 @@ func (w *Worker) offer(n *node) {
 }
 
 func (w *Worker) run(n *node) {
-	open := w.open
-	if n.task.run(w); w.open != open {
-		panic(errUnjoined)
-	}
-	if n.owner == w {
+	if n.task.run(w); n.owner == w {
 		n.done.StoreRelease(1)
 		return
 	}
 	n.done.Store(1)
 	w.pool.crew.Event.Notify()
+}
+
+// unwind leaves a halted run from any depth of tasks.
+func (w *Worker) unwind() {
+	w.unwinding = true
+	crew.Unwind()
+}
+
+// fail ends the run for a child that did not return. Its parent unwinds just as if another worker had run it.
+func (w *Worker) fail(recovered any) {
+	if w.pool.crew.Caught(recovered); recovered != nil {
+		w.unwind()
+	}
+}
+
+// requireJoined ends the run unless the worker has as many open forks as when its task began.
+func (w *Worker) requireJoined(open int) {
+	if w.open != open {
+		w.pool.crew.Halt(errUnjoined)
+		w.unwind()
+	}
 }
 
 // helpUntil runs tasks until one is done, or with none until the run halts.
@@ -107,7 +126,7 @@ func (w *Worker) helpUntil(awaited *node) {
 		}
 	}
 	if p.crew.Halted() {
-		crew.Unwind()
+		w.unwind()
 	}
 }
 
@@ -130,7 +149,11 @@ func (w *Worker) find(awaited *node) *node {
 		if victim == w.index || p.workers[victim].tasks.Len() == 0 {
 			continue
 		}
-		if n, outcome := w.thieves[victim].Steal(); outcome == deque.Success {
+		switch n, outcome := w.thieves[victim].Steal(); outcome {
+		case deque.Empty:
+		case deque.Retry:
+			hw.Pause() // The work is still in sight, so the caller will come straight back.
+		case deque.Success:
 			w.fence.Store(0) // So that the victim's review sees the steal, or this sees its pruning.
 			p.workers[victim].want()
 			w.stats.Steals++

@@ -1,6 +1,8 @@
 package iterative
 
 import (
+	"cmp"
+
 	"github.com/locklab/locklab/locks/hw"
 	"github.com/locklab/locklab/strategies/internal/crew"
 )
@@ -17,6 +19,7 @@ type Barrier struct {
 	_          hw.Pad
 	generation hw.Uint64
 	abandoned  hw.Uint32
+	failure    any // what step panicked with; set before abandoned
 	_          hw.Pad
 }
 
@@ -24,7 +27,28 @@ type Barrier struct {
 func NewBarrier(threads int) *Barrier { return &Barrier{size: uint64(threads)} }
 
 // Wait returns when all threads have arrived and the last of them has run step.
-func (b *Barrier) Wait(step func()) { b.wait(step) }
+// If step panics, every thread's Wait panics with the same value, now and from then on.
+func (b *Barrier) Wait(step func()) {
+	if b.abandoned.Load() != 0 || !b.wait(func() { b.runStep(step) }) {
+		panic(b.failure)
+	}
+}
+
+func (b *Barrier) runStep(step func()) {
+	returned := false
+	defer func() {
+		if returned {
+			return
+		}
+		recovered := recover()
+		b.failure = cmp.Or[any](recovered, "iterative: a barrier's step called runtime.Goexit")
+		if b.abandon(); recovered != nil {
+			panic(recovered)
+		}
+	}()
+	step()
+	returned = true
+}
 
 // wait reports false if the barrier was abandoned first.
 func (b *Barrier) wait(step func()) bool {

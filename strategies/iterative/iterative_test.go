@@ -105,6 +105,24 @@ func TestPhasesDoNotOverlap(t *testing.T) {
 	}
 }
 
+func TestAStepsPanicReachesEveryThreadAtTheBarrier(t *testing.T) {
+	runtest.Watch(t)
+	for _, threads := range []int{1, 2, 5} {
+		b, recovered := NewBarrier(threads), make(chan any)
+		for range threads {
+			go func() {
+				defer func() { recovered <- recover() }()
+				b.Wait(func() { panic("boom") })
+			}()
+		}
+		for range threads {
+			if v := <-recovered; v != "boom" {
+				t.Errorf("one of %d threads got %v", threads, v)
+			}
+		}
+	}
+}
+
 func TestLifecycle(t *testing.T) {
 	runtest.Lifecycle(t, func(workers int) runtest.Runtime {
 		team := open(t, Options{Workers: workers})

@@ -9,15 +9,15 @@ func newCentral(l *Loop) (scheduler, error) {
 	handles, err := l.newLock()
 	queue := new(struct {
 		_    hw.Pad
-		next int
+		next hw.Cell[int]
 		_    hw.Pad
 	})
 	return func(w *worker) {
 		for h := handles[w.index]; ; {
 			h.Lock()
-			task := queue.next
+			task := queue.next.Get()
 			if task < l.tasks {
-				queue.next++
+				queue.next.Set(task + 1)
 			}
 			h.Unlock()
 			if task == l.tasks || !w.run(task) {

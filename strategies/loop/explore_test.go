@@ -1,6 +1,6 @@
 //go:build explore
 
-package loop_test
+package loop
 
 import (
 	"fmt"
@@ -8,32 +8,122 @@ import (
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
-	"github.com/locklab/locklab/strategies/loop"
 )
 
-func TestExplore(t *testing.T) {
-	for _, name := range [][2]string{{"steal", "locked"}, {"steal", "trylock"}, {"steal", "abp"}, {"steal", "chaselev"}, {"balance"}, {"central"}} {
-		for workers, tasks := range map[int]int{2: 5, 3: 2} {
-			t.Run(fmt.Sprintf("%s%s/%d", name[0], name[1], workers), func(t *testing.T) {
-				explore.Check(t, explore.Scenario{Preemptions: 2, Delays: 3 - workers, Build: func(r *explore.Run) func() error {
-					l, _ := loop.New(name[0], tasks, workers, loop.Options{Deque: name[1], Lock: "tas", Victim: "round-robin"})
-					runs := make([]int, tasks)
-					for worker := range workers {
-						r.Go(func() {
-							l.Work(worker, func(task int) bool { r.Step(); runs[task]++; return true })
-							if name[0] != "central" && slices.Min(runs) == 0 {
-								r.Failf("termination: a worker left while a task was undone")
-							}
-						})
-					}
-					return func() error {
-						if slices.Min(runs) != 1 || slices.Max(runs) != 1 {
-							return fmt.Errorf("exactly once: the tasks ran %v times", runs)
-						}
-						return nil
-					}
-				}})
+// A shape is a loop, and what its body does.
+type shape struct {
+	scheduler      string
+	options        Options
+	workers, tasks int
+	// slow has worker 0 wait in each task until the others have nothing to do. They must then have taken some of its block.
+	slow bool
+	// stopAt is the task whose body stops the loop, counting from 1.
+	stopAt int
+}
+
+func (s shape) String() string {
+	name := fmt.Sprintf("%s%s/%d-%d", s.scheduler, s.options.Deque, s.workers, s.tasks)
+	if s.slow {
+		name += "-slow"
+	}
+	if s.stopAt > 0 {
+		name += "-stop"
+	}
+	return name
+}
+
+func (s shape) build(r *explore.Run) func() error {
+	spawn = r.Go
+	if s.options.Lock = "tas"; s.options.Victim == "" {
+		s.options.Victim = "round-robin"
+	}
+	l, _ := New(s.scheduler, s.tasks, s.workers, s.options)
+	kind, _ := Find(s.scheduler)
+	runs := make([]int, s.tasks)
+	for worker := range s.workers {
+		r.Go(func() {
+			stopped := false
+			l.Work(worker, func(task int) bool {
+				if r.Step(); stopped {
+					r.Failf("a worker went on after the loop was stopped")
+				}
+				if runs[task]++; s.slow && worker == 0 {
+					r.Settle()
+				}
+				stopped = task+1 == s.stopAt || s.stopAt > 0 && !l.running()
+				return task+1 != s.stopAt
 			})
+			if r.Step(); s.stopAt == 0 && (kind.Deques || s.scheduler == "balance") && slices.Min(runs) == 0 {
+				r.Failf("termination: a worker left while a task was undone")
+			}
+		})
+	}
+	return func() error {
+		if slices.Max(runs) != 1 || s.stopAt == 0 && slices.Min(runs) != 1 {
+			return fmt.Errorf("exactly once: the tasks ran %v times", runs)
+		}
+		return s.checkStats(r, l)
+	}
+}
+
+const (
+	twoThieves     = "two thieves at one victim"
+	stealFromThief = "a steal from a thief that is storing its loot"
+)
+
+func (s shape) checkStats(r *explore.Run, l *Loop) error {
+	steals, victimised := 0, 0
+	for worker := range s.workers {
+		stats := l.Stats(worker)
+		steals, victimised = steals+stats.Steals, victimised+stats.Victimised
+		if stats.DoubleVictimisations > 0 {
+			if r.Reach(twoThieves); s.workers < 3 {
+				return fmt.Errorf("%s, with one thief", twoThieves)
+			}
+		}
+		if stats.StealsFromThief > 0 {
+			r.Reach(stealFromThief)
+		}
+	}
+	kind, _ := Find(s.scheduler)
+	if _, end := l.block(0); s.slow && !kind.Dices && l.Stats(0).Tasks >= end {
+		return fmt.Errorf("the slow worker ran %d tasks, while the others idled", l.Stats(0).Tasks)
+	}
+	if steals != victimised {
+		return fmt.Errorf("%d steals had %d victims", steals, victimised)
+	}
+	return nil
+}
+
+func TestExplore(t *testing.T) {
+	defer func(normal func(func())) { spawn = normal }(spawn)
+	schedulers := []shape{{scheduler: "central"}, {scheduler: "balance"}, {scheduler: "monitor"}, {scheduler: "dice"}}
+	for _, deque := range []string{"chaselev", "locked", "trylock", "abp"} {
+		schedulers = append(schedulers, shape{scheduler: "steal", options: Options{Deque: deque}})
+	}
+	for _, base := range schedulers {
+		with := func(workers, tasks int, slow bool, stopAt int) shape {
+			return shape{base.scheduler, base.options, workers, tasks, slow, stopAt}
+		}
+		threeThreads := base.scheduler == "monitor"
+		for _, tc := range []struct {
+			shape
+			preemptions int
+		}{{with(2, 4, false, 0), 2}, {with(2, 7, false, 0), 1}, {with(2, 10, true, 0), 1}, {with(2, 6, false, 2), 1}, {with(3, 3, false, 0), 1}} {
+			if tc.workers > 2 && (threeThreads || base.scheduler == "dice") || tc.preemptions > 1 && base.scheduler == "dice" {
+				continue // They sleep and wake so often that only random schedules are quick enough.
+			}
+			t.Run(tc.String(), func(t *testing.T) {
+				explore.Check(t, explore.Scenario{Preemptions: tc.preemptions, Delays: 1, PlainData: tc.workers == 2 && !threeThreads, Build: tc.build})
+			})
+		}
+		for i, s := range []shape{with(4, 32, false, 0), with(3, 24, true, 0), with(8, 20, false, 0), with(4, 24, false, 3)} {
+			s.options.Victim, s.options.StealOne, s.options.MinSteal = Victims()[i%3], i == 2, 1+i/3
+			scenario := explore.Scenario{Build: s.build}
+			if i == 0 && s.scheduler == "steal" {
+				scenario.Goals = []string{twoThieves, stealFromThief}
+			}
+			t.Run(s.String()+"-random", func(t *testing.T) { explore.Sample(t, 600, scenario) })
 		}
 	}
 }

@@ -2,7 +2,6 @@ package loop
 
 import (
 	"math"
-	"time"
 
 	"github.com/locklab/locklab/locks/hw"
 )
@@ -12,120 +11,150 @@ import (
 // thread stops the worker that expects to finish last, between two tasks, and
 // halves its range.
 //
-// Invariant: a range belongs to its worker while that runs, and to the monitor
-// from the worker's message on stopped until the answer on resume. Tasks move only
-// between two stopped workers, so none is ever in transit. Ranges only shrink, so
-// a worker for which no victim can be found will never be needed again.
+// Invariant: a range belongs to the monitor while its worker is stopped, and to
+// that worker otherwise. Tasks move only between two stopped workers, so none is
+// ever in transit. Ranges only shrink, so a worker for which no victim can be found
+// will never be needed again.
 type monitor struct {
-	loop    *Loop
-	posts   []post
-	stopped chan int
+	loop  *Loop
+	posts []post
+	note  hw.Note // the monitor thread sleeps here until a worker stops
 }
 
 // A post is what one worker shares with the monitor.
 type post struct {
-	_         hw.Pad
-	next, end int
-	victim    int // who the range came from, or -1
-	resume    chan struct{}
-	wanted    hw.Uint32 // asks the worker to stop after its current task
+	_       hw.Pad
+	tasks   hw.Cell[taskRange]
+	wanted  hw.Uint32 // asks the worker to stop after its current task
+	stopped hw.Uint32 // set by the worker, and cleared by the monitor
+	note    hw.Note   // the worker sleeps here while it is stopped
 
 	// The worker publishes these after each task, for the monitor to choose by.
 	left, estimate hw.Uint64
 	_              hw.Pad
 }
 
-func (p *post) assign(next, end, victim int) {
-	p.next, p.end, p.victim = next, end, victim
-	p.left.Store(uint64(end - next))
-	p.estimate.Store(math.MaxUint64) // unknown until a task has been timed
+type taskRange struct {
+	next, end int
+	victim    int // who the range has just come from, or -1
 }
 
+func (r taskRange) len() int { return r.end - r.next }
+
+// unknown is the estimate of a range until one of its tasks has been timed.
+const unknown = math.MaxUint64
+
+func (p *post) assign(tasks taskRange, estimate uint64) {
+	p.tasks.Set(tasks)
+	p.left.StoreRelease(uint64(tasks.len()))
+	p.estimate.StoreRelease(estimate)
+}
+
+func (p *post) resume() {
+	p.stopped.Store(0)
+	p.note.Wake()
+}
+
+// spawn is a variable so that the explorer can run the monitor as one of its threads.
+var spawn = func(f func()) { go f() }
+
 func newMonitor(l *Loop) (scheduler, error) {
-	m := &monitor{loop: l, posts: make([]post, len(l.workers)), stopped: make(chan int, len(l.workers))}
+	m := &monitor{loop: l, posts: make([]post, len(l.workers))}
 	for i := range m.posts {
 		first, end := l.block(i)
-		m.posts[i].assign(first, end, -1)
-		m.posts[i].resume = make(chan struct{}, 1)
+		m.posts[i].assign(taskRange{first, end, -1}, unknown)
 	}
 	return m.work, nil
 }
 
 func (m *monitor) work(w *worker) {
 	if w.index == 0 {
-		go m.watch() // It sleeps between steals, so it needs no CPU of its own.
+		spawn(m.watch) // It sleeps between steals, so it needs no CPU of its own.
 	}
-	for p := &m.posts[w.index]; ; {
-		m.render(w, p)
-		if p.next == p.end {
+	p := &m.posts[w.index]
+	for tasks := p.tasks.Get(); ; w.resume() {
+		if tasks = m.render(w, p, tasks); tasks.len() == 0 {
 			w.runDry()
 		}
-		m.stopped <- w.index
-		<-p.resume
-		if p.next == p.end {
+		p.tasks.Set(tasks)
+		p.stopped.Store(1)
+		m.note.Wake()
+		p.note.Sleep() // Each stop has exactly one wake-up.
+		if tasks = p.tasks.Get(); tasks.len() == 0 {
 			w.failed(false)
 			return
 		}
-		if p.victim >= 0 {
-			w.stole(p.victim, p.end-p.next)
+		if tasks.victim >= 0 {
+			w.stole(tasks.victim, tasks.len())
 		}
-		w.resume()
 	}
 }
 
-// render runs tasks until the range is used up or the monitor calls. It runs at
-// least one, so that steals cannot keep a worker from making progress.
-func (m *monitor) render(w *worker, p *post) {
-	began := time.Now()
-	for done := 1; p.next < p.end; done++ {
-		if p.next++; !w.run(p.next - 1) {
-			p.end = p.next
+// render runs tasks until the range is used up or the monitor calls, and returns
+// the rest. It runs at least one, so that steals cannot keep a worker from making progress.
+func (m *monitor) render(w *worker, p *post, tasks taskRange) taskRange {
+	began := hw.Now()
+	for done := 1; tasks.len() > 0; done++ {
+		if tasks.next++; !w.run(tasks.next - 1) {
+			tasks.end = tasks.next
 		}
-		left := uint64(p.end - p.next)
-		p.left.StoreRelease(left)
-		p.estimate.StoreRelease(uint64(float64(time.Since(began)) / float64(done) * float64(left)))
+		p.left.StoreRelease(uint64(tasks.len()))
+		p.estimate.StoreRelease(uint64(float64(hw.Now()-began) / float64(done) * float64(tasks.len())))
 		if p.wanted.Load() != 0 {
-			return
+			break
 		}
 	}
+	tasks.victim = -1
+	return tasks
 }
 
 // watch is the monitor thread. It serves one thief at a time, and ends once it has sent every worker home.
 func (m *monitor) watch() {
-	var thieves []int // stopped workers with nothing left
-	for working := len(m.posts); working > 0; {
-		if len(thieves) == 0 {
-			thieves = append(thieves, <-m.stopped)
+	for working, index := len(m.posts), 0; working > 0; {
+		index = m.awaitThief(index + 1)
+		if !m.findTasksFor(&m.posts[index]) {
+			working--
 		}
-		thief := &m.posts[thieves[0]]
-		victim := m.slowest()
-		if victim < 0 {
-			thief.resume <- struct{}{}
-			thieves, working = thieves[1:], working-1
-			continue
-		}
-
-		p := &m.posts[victim]
-		p.wanted.Store(1)
-		for id := <-m.stopped; id != victim; id = <-m.stopped {
-			thieves = append(thieves, id)
-		}
-		p.wanted.Store(0)
-		if p.next == p.end {
-			thieves = append(thieves, victim) // It finished first.
-			continue
-		}
-		p.victim = -1
-		if share := (p.end - p.next) / 2; share >= m.loop.options.MinSteal {
-			thief.assign(p.end-share, p.end, victim)
-			p.end -= share
-			p.left.Store(uint64(p.end - p.next))
-			p.estimate.Store(p.estimate.Load() / 2)
-			thief.resume <- struct{}{}
-			thieves = thieves[1:]
-		}
-		p.resume <- struct{}{}
+		m.posts[index].resume()
 	}
+}
+
+// awaitThief returns a stopped worker. It looks round from first, so that each has its turn.
+func (m *monitor) awaitThief(first int) int {
+	for {
+		for i := range m.posts {
+			if index := (first + i) % len(m.posts); m.posts[index].stopped.Load() != 0 {
+				return index
+			}
+		}
+		m.note.Sleep()
+	}
+}
+
+// findTasksFor gives a stopped worker half of another's range, or reports that no range is long enough.
+func (m *monitor) findTasksFor(thief *post) bool {
+	for index := m.slowest(); index >= 0 && m.loop.running(); index = m.slowest() {
+		victim := &m.posts[index]
+		for victim.wanted.Store(1); victim.stopped.Load() == 0; {
+			m.note.Sleep()
+		}
+		victim.wanted.Store(0)
+		kept := victim.tasks.Get()
+		if kept.len() == 0 {
+			continue // It finished first, and is now a thief itself.
+		}
+		share := kept.len() / 2
+		worthMoving := share >= m.loop.options.MinSteal
+		if worthMoving {
+			thief.assign(taskRange{kept.end - share, kept.end, index}, unknown)
+			kept.end -= share
+			victim.assign(kept, victim.estimate.Load()/2)
+		}
+		if victim.resume(); worthMoving {
+			return true
+		}
+	}
+	return false
 }
 
 // slowest returns the worker with the longest estimate of those with enough to share, or -1.

@@ -187,7 +187,7 @@ func (w *worker) failed(lostRace bool) {
 func (w *worker) idle() {
 	const spins, yieldsPerGosched = 100, 1024
 	switch w.waits++; {
-	case w.waits < spins:
+	case w.waits < hw.Limit(spins, 1):
 		hw.Pause()
 	case w.waits%yieldsPerGosched == 0:
 		runtime.Gosched()

@@ -87,7 +87,7 @@ func New(o Options) (_ *Pool, err error) {
 	if o.Capacity < 0 || o.Capacity > mostCapacity {
 		return nil, fmt.Errorf("a capacity of %d: use 1 to %d", o.Capacity, mostCapacity)
 	}
-	o.Capacity, o.Lock, o.LockOptions.Slots = cmp.Or(o.Capacity, max(1024, busyShare*o.Workers)), cmp.Or(o.Lock, "mutex"), o.Workers
+	o.Capacity, o.Lock, o.LockOptions.Slots = cmp.Or(o.Capacity, max(1024, busyShare()*o.Workers)), cmp.Or(o.Lock, "mutex"), o.Workers
 	p := &Pool{options: o, workers: make([]Worker, o.Workers), diced: make([]Task, 0, o.Capacity)}
 	for _, l := range p.levels() {
 		if l.mutex, err = p.NewMutex(); err != nil {
@@ -112,6 +112,7 @@ func (p *Pool) Close() { p.crew.Close() }
 
 // Run calls submitter as worker 0, and returns when all that it submitted has run.
 // If ctx ends, no more tasks start, and the submitter unwinds at its next Submit or Barrier.
+// A task's panic ends the run in the same way, whichever worker ran the task, and Run then panics with a [*Panic].
 func (p *Pool) Run(ctx context.Context, submitter func(*Worker)) error {
 	return p.crew.Run(ctx, func() {
 		// A run that was cut short leaves tasks behind.

@@ -78,7 +78,7 @@ func TestDicing(t *testing.T) {
 			}
 		}}
 		err := open(t, Options{Workers: 2, NoDicing: off}).Run(t.Context(), func(w *Worker) { w.Submit(Task{job, 0, 10_000}) })
-		if err != nil || tooShort.Load() > 0 || off && pieces.Load() != 1 || !off && pieces.Load() < 2*busyShare {
+		if err != nil || tooShort.Load() > 0 || off && pieces.Load() != 1 || !off && pieces.Load() < int32(2*busyShare()) {
 			t.Errorf("off=%t: %d pieces, %d too short: %v", off, pieces.Load(), tooShort.Load(), err)
 		}
 	}
@@ -148,6 +148,30 @@ func TestAGatePassesThoseWhoEnteredBeforeItOpened(t *testing.T) {
 		gate.Open()
 		gate.Close()
 		wg.Wait()
+	}
+}
+
+func TestASubmitterCannotRecoverATasksPanic(t *testing.T) {
+	runtest.Watch(t)
+	failing := &Job{Run: func(*Worker, int, int) { panic("boom") }}
+	for _, o := range []Options{{Workers: 1}, {Workers: 1, Capacity: 1}, {Workers: 2}, {Workers: 5, Capacity: 1}} {
+		p := open(t, o)
+		for range 20 {
+			got := runtest.PanicOf(func() {
+				_ = p.Run(t.Context(), func(w *Worker) {
+					defer func() {
+						if recover() == "boom" {
+							t.Error("the submitter saw a task's panic")
+						}
+					}()
+					w.Submit(Task{Job: failing}, Task{Job: failing})
+					w.Barrier()
+				})
+			})
+			if got == nil || got.Value != "boom" {
+				t.Fatalf("%+v: Run panicked with %v", o, got)
+			}
+		}
 	}
 }
 

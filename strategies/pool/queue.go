@@ -3,7 +3,10 @@ package pool
 import "github.com/locklab/locklab/locks/hw"
 
 // busyShare is how many tasks for each worker keep the pool busy. It is the paper's threshold.
-const busyShare = 16
+func busyShare() int { return hw.Limit(16, 1) }
+
+// A refill takes one part in sparing of its fair share.
+func sparing() int { return hw.Limit(4, 1) }
 
 // A level is a bounded queue under a lock.
 type level struct {
@@ -62,10 +65,10 @@ func (p *Pool) checkOut(worker int, inbox []Task) []Task {
 		inner := p.reorder.mutex.handles[worker]
 		inner.Lock()
 		p.dice()
-		p.reorder.pass(&p.ready, max(len(p.reorder.tasks)/4, 1))
+		p.reorder.pass(&p.ready, max(len(p.reorder.tasks)/sparing(), 1))
 		inner.Unlock()
 	}
-	n := min(max(p.queued()/(4*workers), 1), len(p.ready.tasks), len(inbox))
+	n := min(max(p.queued()/(sparing()*workers), 1), len(p.ready.tasks), len(inbox))
 	copy(inbox, p.ready.tasks[:n])
 	p.ready.keep(p.ready.tasks[n:])
 	outer.Unlock()
@@ -74,7 +77,7 @@ func (p *Pool) checkOut(worker int, inbox []Task) []Task {
 
 // dice splits the reorder buffer's tasks in place, when there are too few to keep every worker busy.
 func (p *Pool) dice() {
-	have, want := len(p.reorder.tasks), min(busyShare*len(p.workers), p.options.Capacity)
+	have, want := len(p.reorder.tasks), min(busyShare()*len(p.workers), p.options.Capacity)
 	if have == 0 || have > want/2 || p.options.NoDicing || len(p.workers) == 1 {
 		return
 	}

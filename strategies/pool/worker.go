@@ -58,7 +58,14 @@ func (w *Worker) Barrier() {
 	w.workUntil(func() bool { return w.pool.pending.Load() == 0 })
 }
 
+// workUntil runs tasks, some of them on the submitter's stack. The guard keeps their panics from any recover of the submitter's.
 func (w *Worker) workUntil(done func() bool) {
+	if w.pool.crew.Guard(func() { w.work(done) }); w.pool.crew.Halted() {
+		crew.Unwind()
+	}
+}
+
+func (w *Worker) work(done func() bool) {
 	p := w.pool
 	for !p.crew.Halted() && !done() {
 		switch {
@@ -83,9 +90,6 @@ func (w *Worker) workUntil(done func() bool) {
 			p.crew.Event.Await(func() bool { return p.crew.Halted() || done() || p.queued() > 0 })
 		}
 	}
-	if p.crew.Halted() {
-		crew.Unwind()
-	}
 }
 
 func (w *Worker) refill() bool {
@@ -96,7 +100,7 @@ func (w *Worker) refill() bool {
 	if p.queued() == 0 {
 		return false
 	}
-	w.inbox = p.checkOut(w.Index, w.room[:])
+	w.inbox = p.checkOut(w.Index, w.room[:hw.Limit(inboxSize, 2)])
 	p.crew.Event.Notify() // A sleeper may want the pieces of a diced task, or the room that was made.
 	return len(w.inbox) > 0
 }

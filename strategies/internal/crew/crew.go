@@ -77,7 +77,7 @@ func (c *Crew) Serve(worker int) {
 		}
 	}()
 	for c.gate.Wait(c.gate.Enter()); c.closed.Load() == 0; c.gate.Wait(c.gate.Enter()) {
-		c.guard(func() { c.work(worker) })
+		c.Guard(func() { c.work(worker) })
 	}
 }
 
@@ -104,21 +104,25 @@ func (c *Crew) Run(ctx context.Context, prepare, lead func()) error {
 	return c.cause
 }
 
+// afterFunc is a variable so that the explorer can run the function as one of its threads.
+var afterFunc = context.AfterFunc
+
 func (c *Crew) perform(ctx context.Context, lead func()) {
-	cancelled := make(chan struct{})
-	stop := context.AfterFunc(ctx, func() {
-		c.halt(ctx.Err())
-		close(cancelled)
+	var cancelled hw.Uint32
+	stop := afterFunc(ctx, func() {
+		c.Halt(ctx.Err())
+		cancelled.Store(1)
+		c.Event.Notify()
 	})
 	defer func() {
 		if !stop() {
-			<-cancelled // It must not halt the next run.
+			c.Event.Await(func() bool { return cancelled.Load() != 0 }) // It must not halt the next run.
 		}
-		c.halt(nil)
+		c.Halt(nil)
 		c.gate.AwaitArrivals(c.size - 1)
 	}()
 	c.gate.pulse()
-	c.guard(lead)
+	c.Guard(lead)
 }
 
 // Halted reports whether the run is over, for whatever reason.
@@ -129,23 +133,31 @@ type unwinding struct{}
 // Unwind leaves a halted run from any depth of tasks.
 func Unwind() { panic(unwinding{}) }
 
-func (c *Crew) guard(f func()) {
+// Guard calls f, and halts the run if f panics. No recover further up the stack can then undo that.
+func (c *Crew) Guard(f func()) {
 	returned := false
 	defer func() {
-		switch v := recover(); {
-		case returned, v == unwinding{}:
-		case v == nil:
-			c.halt(errors.New("a task called runtime.Goexit"))
-		default:
-			c.halt(&Panic{v, debug.Stack()})
+		if !returned {
+			c.Caught(recover())
 		}
 	}()
 	f()
 	returned = true
 }
 
-// halt keeps the first cause, except that a panic outranks a cancellation.
-func (c *Crew) halt(cause error) {
+// Caught halts the run for a task that did not return. It is for a deferred function, with what that recovered.
+func (c *Crew) Caught(recovered any) {
+	switch recovered {
+	case unwinding{}:
+	case nil:
+		c.Halt(errors.New("a task called runtime.Goexit"))
+	default:
+		c.Halt(&Panic{recovered, debug.Stack()})
+	}
+}
+
+// Halt ends the run. It keeps the first cause, except that a panic outranks a cancellation.
+func (c *Crew) Halt(cause error) {
 	c.causeMu.Lock()
 	if isPanic := func(err error) bool { return errors.As(err, new(*Panic)) }; c.cause == nil || isPanic(cause) && !isPanic(c.cause) {
 		c.cause = cause

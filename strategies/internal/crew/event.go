@@ -16,15 +16,16 @@ type Event struct {
 }
 
 // A waiter spins for some microseconds and yields for about a hundred more, which is what a sleep and a wake-up would cost.
-const spins, yields = 200, 400
+func spins() int  { return hw.Limit(200, 0) }
+func yields() int { return hw.Limit(400, 0) }
 
 // Await returns once ready has reported true.
 func (e *Event) Await(ready func() bool) {
-	for round := range spins + yields {
+	for round := 0; round < spins()+yields(); round++ {
 		switch {
 		case ready():
 			return
-		case round < spins:
+		case round < spins():
 			hw.Pause()
 		default:
 			hw.Yield()

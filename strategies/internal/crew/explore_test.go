@@ -3,23 +3,188 @@
 package crew
 
 import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
 	"github.com/locklab/locklab/locks/hw"
 )
 
-// A lost wake-up is the explorer's own finding.
-func TestExplore(t *testing.T) {
-	explore.Check(t, explore.Scenario{Preemptions: 3, Delays: 1, Build: func(r *explore.Run) func() error {
-		var (
-			event Event
-			count hw.Uint64
-		)
-		for range 2 {
-			r.Go(func() { count.Add(1); event.Notify() })
+func scenario(preemptions int, build func(*explore.Run)) explore.Scenario {
+	return explore.Scenario{Preemptions: preemptions, Delays: 1, Spurious: 1, Growth: 1, Build: func(r *explore.Run) func() error {
+		build(r)
+		return nil
+	}}
+}
+
+func TestExploreEvent(t *testing.T) {
+	// Waiter i waits for a count above i.
+	counting := func(waiters, notifiers int) func(*explore.Run) {
+		return func(r *explore.Run) {
+			var (
+				event Event
+				count hw.Uint64
+			)
+			event.epoch.Store(math.MaxUint32)
+			for i := range waiters {
+				r.Go(func() {
+					want := uint64(max(notifiers-i, 1))
+					if event.Await(func() bool { return count.Load() >= want }); count.Load() < want {
+						r.Failf("Await returned early")
+					}
+				})
+			}
+			for range notifiers {
+				r.Go(func() { count.Add(1); event.Notify() })
+			}
 		}
-		r.Go(func() { event.Sleep(func() bool { return count.Load() == 2 }) })
-		return func() error { return nil }
-	}})
+	}
+	t.Run("one-waiter", func(t *testing.T) { explore.Check(t, scenario(3, counting(1, 2))) })
+	t.Run("two-waiters", func(t *testing.T) { explore.Check(t, scenario(2, counting(2, 1))) })
+	t.Run("random", func(t *testing.T) { explore.Sample(t, 5000, scenario(0, counting(4, 3))) })
+}
+
+func TestExploreGate(t *testing.T) {
+	// Once all have arrived at the closed gate, nobody may run.
+	stopAll := func(workers, rounds int) func(*explore.Run) {
+		return func(r *explore.Run) {
+			var (
+				gate          Gate
+				stopped, done bool
+			)
+			gate.word.Store(math.MaxUint64) // open, with both halves about to overflow
+			for range workers {
+				r.Go(func() {
+					for {
+						gate.Wait(gate.Enter())
+						if r.Step(); stopped {
+							r.Failf("AwaitArrivals counted a thread that passed through")
+						} else if done {
+							return
+						}
+						hw.Pause()
+					}
+				})
+			}
+			r.Go(func() {
+				for round := range rounds {
+					gate.Close()
+					gate.Close()
+					gate.AwaitArrivals(workers)
+					r.Step()
+					stopped = true
+					r.Settle()
+					stopped, done = false, round == rounds-1
+					gate.Open()
+					gate.Open()
+				}
+			})
+		}
+	}
+	t.Run("one-worker", func(t *testing.T) { explore.Check(t, scenario(2, stopAll(1, 2))) })
+	t.Run("two-workers", func(t *testing.T) { explore.Check(t, scenario(1, stopAll(2, 1))) })
+	t.Run("random", func(t *testing.T) { explore.Sample(t, 2000, scenario(0, stopAll(4, 4))) })
+}
+
+// threadContext ends when one of the explorer's threads says so.
+type threadContext struct {
+	context.Context
+	state hw.Uint32
+}
+
+const cancelled, stopped = 1, 2
+
+func (c *threadContext) Err() error {
+	if c.state.Load() == cancelled {
+		return context.Canceled
+	}
+	return nil
+}
+
+// A script has a letter for each run: o ends well, and c may be cancelled. With w it lasts
+// until it is cancelled, and with p until the last worker panics.
+func lifecycle(t *testing.T, workers int, script string) func(*explore.Run) {
+	t.Cleanup(func() { afterFunc = context.AfterFunc })
+	return func(r *explore.Run) {
+		afterFunc = func(ctx context.Context, f func()) func() bool {
+			c, ok := ctx.(*threadContext)
+			if !ok {
+				return func() bool { return true }
+			}
+			r.Go(func() {
+				if c.state.CompareAndSwap(0, cancelled) {
+					f()
+				}
+			})
+			return func() bool { return c.state.CompareAndSwap(0, stopped) }
+		}
+		var (
+			c      Crew
+			letter hw.Cell[rune]
+			runs   = make([]hw.Cell[int], workers)
+			hooked hw.Uint32
+		)
+		work := func(worker int) {
+			runs[worker].Set(runs[worker].Get() + 1)
+			switch l := letter.Get(); {
+			case l == 'p' && worker == workers-1:
+				panic("boom")
+			case worker > 0 || l == 'w' || l == 'p':
+				c.Event.Await(c.Halted)
+			case l == 'o' && c.Halted():
+				r.Failf("a run was halted by the one before")
+			}
+		}
+		c.Init(workers, true, work, func() {
+			if hooked.Store(1); !c.Halted() {
+				r.Failf("the runtime was told of a halt that it cannot see")
+			}
+		})
+		for worker := 1; worker < workers; worker++ {
+			r.Go(func() { c.Serve(worker) })
+		}
+		r.Go(func() {
+			for i, l := range script {
+				ctx := context.Background()
+				if l == 'c' || l == 'w' {
+					ctx = &threadContext{Context: ctx}
+				}
+				got := outcome(func() error { return c.Run(ctx, func() { letter.Set(l); hooked.Store(0) }, func() { work(0) }) })
+				if want := map[rune]string{'o': "<nil>", 'w': "context canceled", 'p': "boom"}[l]; l != 'c' && got != want {
+					r.Failf("run %d gave %s, and not %s", i, got, want)
+				}
+				for worker := range runs {
+					if n := runs[worker].Get(); n != i+1 || hooked.Load() == 0 {
+						r.Failf("worker %d took part in %d runs of %d, or the halt was not told", worker, n, i+1)
+					}
+				}
+			}
+			if c.Close(); !errors.Is(c.Run(context.Background(), nil, nil), ErrClosed) {
+				r.Failf("a closed crew ran")
+			}
+		})
+	}
+}
+
+func outcome(run func() error) (text string) {
+	defer func() {
+		if p, ok := recover().(*Panic); ok {
+			text = fmt.Sprint(p.Value)
+		}
+	}()
+	return fmt.Sprint(run())
+}
+
+func TestExploreCrew(t *testing.T) {
+	for _, script := range []string{"oo", "co", "w", "po"} {
+		t.Run(script, func(t *testing.T) {
+			s := scenario(2, lifecycle(t, 2, script))
+			s.Growth, s.Spurious = 0, 0
+			explore.Check(t, s)
+		})
+	}
+	t.Run("random", func(t *testing.T) { explore.Sample(t, 3000, scenario(0, lifecycle(t, 4, "ocowpcoo"))) })
 }

@@ -7,49 +7,54 @@ import "github.com/locklab/locklab/locks/hw"
 //
 // Invariant: the state is odd while the gate is open, and only grows. So a thread
 // that entered before an opening passes, even if the gate has closed again by the time it looks.
+// The state and the count of arrivals share a word, so an arrival is counted in the state that it saw.
 type Gate struct {
-	event          Event
-	state, arrived hw.Uint64
+	event Event
+	// word has the state in its low half. The count is in the high half, where its overflow does no harm.
+	word hw.Uint64
 }
+
+const oneArrival = 1 << 32
 
 // A Ticket says when a thread arrived.
 type Ticket uint64
 
+func (g *Gate) state() uint32 { return uint32(g.word.Load()) }
+
 // Enter counts an arrival.
 func (g *Gate) Enter() Ticket {
-	t := Ticket(g.state.Load())
-	g.arrived.Add(1)
+	state := uint32(g.word.Add(oneArrival))
 	g.event.Notify()
-	return t
+	return Ticket(state)
 }
 
 // Wait returns once the gate has been open at any time since the ticket was taken.
 func (g *Gate) Wait(t Ticket) {
-	g.event.Await(func() bool { return t%2 == 1 || Ticket(g.state.Load()) != t })
+	g.event.Await(func() bool { return t%2 == 1 || Ticket(g.state()) != t })
 }
 
 // AwaitArrivals returns once n threads have entered since the gate was last closed.
 func (g *Gate) AwaitArrivals(n int) {
-	g.event.Await(func() bool { return g.arrived.Load() >= uint64(n) })
+	g.event.Await(func() bool { return g.word.Load()/oneArrival >= uint64(n) })
 }
 
 // Open lets everyone through until Close.
 func (g *Gate) Open() {
-	g.state.Store(g.state.Load() | 1)
-	g.event.Notify()
+	if g.state()%2 == 0 {
+		g.word.Add(1)
+		g.event.Notify()
+	}
 }
 
 // Close makes later arrivals wait.
 func (g *Gate) Close() {
-	if state := g.state.Load(); state%2 == 1 {
-		g.arrived.Store(0)
-		g.state.Store(state + 1)
+	if state := g.state(); state%2 == 1 {
+		g.word.Store(uint64(state + 1))
 	}
 }
 
 // pulse is Open and Close in one step, so that nobody can pass twice.
 func (g *Gate) pulse() {
-	g.arrived.Store(0)
-	g.state.Add(2)
+	g.word.Store(uint64(g.state() + 2))
 	g.event.Notify()
 }

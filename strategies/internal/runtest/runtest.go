@@ -29,7 +29,7 @@ func Lifecycle(t *testing.T, start func(workers int) Runtime) {
 	for _, workers := range []int{1, 2, 5} {
 		before, r := runtime.NumGoroutine(), start(workers)
 		for range 20 {
-			if p := panicOf(func() { _ = r.Run(t.Context(), true, func() { panic("boom") }) }); p == nil || p.Value != "boom" {
+			if p := PanicOf(func() { _ = r.Run(t.Context(), true, func() { panic("boom") }) }); p == nil || p.Value != "boom" {
 				t.Fatalf("a task's panic arrived as %v", p)
 			}
 			ctx, cancel := context.WithCancel(t.Context())
@@ -51,7 +51,8 @@ func Lifecycle(t *testing.T, start func(workers int) Runtime) {
 	}
 }
 
-func panicOf(f func()) (p *crew.Panic) {
+// PanicOf returns what f panicked with, if that was for a task.
+func PanicOf(f func()) (p *crew.Panic) {
 	defer func() { p, _ = recover().(*crew.Panic) }()
 	f()
 	return nil

@@ -1,0 +1,41 @@
+//go:build explore
+
+package explore
+
+import "iter"
+
+// A coroutine carries one thread after another, since growing a new stack for each would take a third of the time.
+type coroutine struct {
+	body    func()
+	resume  func() (struct{}, bool)
+	suspend func(struct{}) bool
+	stop    func()
+}
+
+var spareCoroutines []*coroutine
+
+// newCoroutine returns one that calls body when it is resumed. It becomes spare when body returns.
+func newCoroutine(body func()) (c *coroutine) {
+	if last := len(spareCoroutines) - 1; last >= 0 {
+		c, spareCoroutines = spareCoroutines[last], spareCoroutines[:last]
+	} else {
+		c = new(coroutine)
+		c.resume, c.stop = iter.Pull(func(suspend func(struct{}) bool) {
+			for c.suspend = suspend; ; {
+				c.body()
+				if spareCoroutines = append(spareCoroutines, c); !suspend(struct{}{}) {
+					return
+				}
+			}
+		})
+	}
+	c.body = body
+	return c
+}
+
+func stopSpareCoroutines() {
+	for _, c := range spareCoroutines {
+		c.stop()
+	}
+	spareCoroutines = nil
+}

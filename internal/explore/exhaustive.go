@@ -1,0 +1,108 @@
+//go:build explore
+
+package explore
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// exhaustive walks the tree of decisions depth first, one path for each run.
+type exhaustive struct {
+	bound     int
+	plainData bool
+	path      []decision
+	decided   int
+	// visited has the most preemptions that were left when each state was reached. If nil, no run is cut short.
+	visited map[uint64]int
+}
+
+// A decision is one place where a schedule could go several ways. Option 0 is free.
+type decision struct {
+	taken, options int
+}
+
+const plainPrefix = "plain"
+
+var errUnrepeatable = errors.New("the same schedule ran in two ways: something outside hw, such as a clock or a random number, steers the threads")
+
+func (e *exhaustive) begin(r *Run) {
+	e.decided = 0
+	r.left = allowances{preemptions: e.bound, growth: r.scenario.Growth, plainData: e.plainData, skipsRedundant: true}
+	if !e.plainData {
+		r.left.delays, r.left.spurious = r.scenario.Delays, r.scenario.Spurious
+	}
+}
+
+func (e *exhaustive) thread(r *Run, ready []*thread) int {
+	if e.visited != nil && !r.redundant && e.decided == len(e.path) {
+		state := r.fingerprint()
+		if left, seen := e.visited[state]; seen && left >= r.left.preemptions {
+			r.redundant = true
+			return 0
+		}
+		e.visited[state] = r.left.preemptions
+	}
+	return e.number(r, len(ready))
+}
+
+// number follows the path while it lasts, and then takes option 0.
+func (e *exhaustive) number(r *Run, n int) int {
+	if r.redundant {
+		return 0
+	}
+	if e.decided == len(e.path) {
+		e.path = append(e.path, decision{})
+	}
+	d := &e.path[e.decided]
+	if d.options != 0 && d.options != n {
+		r.failure = errUnrepeatable
+	}
+	e.decided++
+	d.options = n
+	return d.taken % n
+}
+
+func (e *exhaustive) misbehave(r *Run) bool { return e.number(r, 2) == 1 }
+
+// advance moves to the next path, and reports whether there is one.
+func (e *exhaustive) advance() bool {
+	for last := e.decided - 1; last >= 0; last-- {
+		if e.path[last].taken++; e.path[last].taken < e.path[last].options {
+			e.path = e.path[:last+1]
+			return true
+		}
+	}
+	return false
+}
+
+// String lists the bound, and then the decisions that did not take option 0.
+func (e *exhaustive) String() string {
+	text := strconv.Itoa(e.bound)
+	if e.plainData {
+		text = plainPrefix + text
+	}
+	for i, d := range e.path {
+		if d.taken > 0 {
+			text += fmt.Sprintf(",%d:%d", i, d.taken)
+		}
+	}
+	return text
+}
+
+func parseExhaustive(text string) (chooser, bool) {
+	text, plainData := strings.CutPrefix(text, plainPrefix)
+	parts := strings.Split(text, ",")
+	bound, err := strconv.Atoi(parts[0])
+	e := &exhaustive{bound: bound, plainData: plainData}
+	for _, part := range parts[1:] {
+		var at, taken int
+		if _, err := fmt.Sscanf(part, "%d:%d", &at, &taken); err != nil || at < len(e.path) || at > 4*mostSteps || taken < 0 {
+			return nil, false
+		}
+		e.path = append(append(e.path, make([]decision, at-len(e.path))...), decision{taken: taken})
+	}
+	return e, err == nil
+}

@@ -1,0 +1,186 @@
+// Package mutate makes small wrong versions of concurrent code, to measure how many of them the explorer catches.
+package mutate
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"strings"
+)
+
+// A Mutant is one change to one file.
+type Mutant struct {
+	File string
+	Line int
+	// Name says what changed and in which function. It has no line number, so it outlives edits elsewhere.
+	Name string
+	// Source is the whole changed file.
+	Source []byte
+}
+
+// An edit replaces the source from one position up to another.
+type edit struct {
+	from, to token.Pos
+	text     string
+}
+
+// A mutator lists the mutants of one file.
+type mutator struct {
+	*sharing
+	fset   *token.FileSet
+	path   string
+	source []byte
+
+	function string
+	uses     map[string]int // of each name, to tell twins apart
+	mutants  []Mutant
+}
+
+// variants gives what each method of hw may be replaced by. Those that hw lacks are in variants.go.txt.
+var variants = map[string][]struct{ method, change string }{
+	"Store":          {{"StoreRelease", "weaken"}},
+	"WakeAll":        {{"WakeOne", "weaken"}},
+	"Swap":           {{"SwapWithoutWrite", "drop the write of"}, {"SwapInTwoSteps", "split"}},
+	"CompareAndSwap": {{"CompareWithoutSwap", "drop the write of"}, {"CompareAndSwapInTwoSteps", "split"}},
+	"Add":            {{"AddWithoutWrite", "drop the write of"}, {"AddInTwoSteps", "split"}},
+}
+
+func (m *mutator) text(n ast.Node) string {
+	return string(m.source[m.fset.Position(n.Pos()).Offset:m.fset.Position(n.End()).Offset])
+}
+
+// quote returns the first line of a node's source.
+func (m *mutator) quote(n ast.Node) string {
+	line, _, _ := strings.Cut(m.text(n), "\n")
+	return "`" + strings.TrimSuffix(line, " {") + "`"
+}
+
+// add makes a mutant of edits that are in order.
+func (m *mutator) add(change string, edits ...edit) {
+	name := fmt.Sprintf("%s %s: %s", m.path, m.function, change)
+	if m.uses[name]++; m.uses[name] > 1 {
+		name = fmt.Sprintf("%s #%d", name, m.uses[name])
+	}
+	var source []byte
+	copied := 0
+	for _, e := range edits {
+		source = append(append(source, m.source[copied:m.fset.Position(e.from).Offset]...), e.text...)
+		copied = m.fset.Position(e.to).Offset
+	}
+	m.mutants = append(m.mutants, Mutant{m.path, m.fset.Position(edits[0].from).Line, name, append(source, m.source[copied:]...)})
+}
+
+func replace(n ast.Node, text string) edit { return edit{n.Pos(), n.End(), text} }
+
+func (m *mutator) file(file *ast.File) {
+	for _, decl := range file.Decls {
+		f, ok := decl.(*ast.FuncDecl)
+		if !ok || f.Body == nil {
+			continue
+		}
+		if m.function = f.Name.Name; f.Recv != nil {
+			receiver, _, _ := strings.Cut(strings.TrimPrefix(types.ExprString(f.Recv.List[0].Type), "*"), "[")
+			m.function = receiver + "." + m.function
+		}
+		ast.PreorderStack(f.Body, nil, m.visit)
+	}
+}
+
+func (m *mutator) visit(n ast.Node, stack []ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.BlockStmt:
+		m.swapNeighbours(n.List)
+	case *ast.CaseClause:
+		m.swapNeighbours(n.Body)
+	case *ast.ExprStmt:
+		if m.shares(n) {
+			m.add("drop "+m.quote(n), replace(n, m.keepingNames(n.X)))
+		}
+	case *ast.DeferStmt:
+		if _, literal := n.Call.Fun.(*ast.FuncLit); !literal && m.shares(n) {
+			m.add("drop "+m.quote(n), replace(n, m.keepingNames(n.Call)))
+		}
+	case *ast.IfStmt:
+		if _, compound := logical(n.Cond); !compound {
+			m.dropCheck(n.Cond, "true", "false")
+		}
+	case *ast.BinaryExpr:
+		m.mutateOperands(n)
+	case *ast.CallExpr:
+		_, resultUnused := stack[len(stack)-1].(*ast.ExprStmt)
+		m.replaceMethod(n, resultUnused)
+	}
+	return true
+}
+
+// keepingNames returns a statement that does nothing, but still uses the variables and imports of a call.
+func (m *mutator) keepingNames(call ast.Expr) string { return "_ = func() { " + m.text(call) + " }" }
+
+func logical(e ast.Expr) (*ast.BinaryExpr, bool) {
+	b, ok := ast.Unparen(e).(*ast.BinaryExpr)
+	return b, ok && (b.Op == token.LAND || b.Op == token.LOR)
+}
+
+// dropCheck replaces a condition that reads shared memory by each of some constants.
+func (m *mutator) dropCheck(condition ast.Expr, constants ...string) {
+	if !m.shares(condition) {
+		return
+	}
+	for _, constant := range constants {
+		shortCircuit := map[string]string{"true": "||", "false": "&&"}[constant]
+		m.add(fmt.Sprintf("take %s as %s", m.quote(condition), constant), replace(condition, fmt.Sprintf("(%s %s (%s))", constant, shortCircuit, m.text(condition))))
+	}
+}
+
+func (m *mutator) mutateOperands(b *ast.BinaryExpr) {
+	if _, ok := logical(b); !ok {
+		return
+	}
+	for _, operand := range []ast.Expr{b.X, b.Y} {
+		if _, compound := logical(operand); !compound {
+			m.dropCheck(operand, map[token.Token]string{token.LAND: "true", token.LOR: "false"}[b.Op])
+		}
+	}
+	first := b.X
+	if inner, ok := first.(*ast.BinaryExpr); ok && inner.Op == b.Op {
+		first = inner.Y
+	}
+	if m.shares(first) && m.shares(b.Y) {
+		m.swap(first, b.Y)
+	}
+}
+
+func (m *mutator) swap(a, b ast.Node) {
+	m.add(fmt.Sprintf("swap %s and %s", m.quote(a), m.quote(b)), replace(a, m.text(b)), replace(b, m.text(a)))
+}
+
+// swapNeighbours swaps a statement that shares memory with one that may touch memory too. Moving a jump would only drop code.
+func (m *mutator) swapNeighbours(list []ast.Stmt) {
+	for i := 1; i < len(list); i++ {
+		a, b := list[i-1], list[i]
+		if !jumps(a) && !jumps(b) && (m.shares(a) && m.touchesMemory(b) || m.shares(b) && m.touchesMemory(a)) {
+			m.swap(a, b)
+		}
+	}
+}
+
+func jumps(s ast.Stmt) bool {
+	switch s.(type) {
+	case *ast.ReturnStmt, *ast.BranchStmt, *ast.CaseClause:
+		return true
+	}
+	return false
+}
+
+func (m *mutator) replaceMethod(call *ast.CallExpr, resultUnused bool) {
+	selector, ok := call.Fun.(*ast.SelectorExpr)
+	if !ok || !isHWMethod(m.callee(call)) {
+		return
+	}
+	for _, v := range variants[selector.Sel.Name] {
+		if !resultUnused || !strings.HasPrefix(v.change, "drop") { // Dropping the statement covers that.
+			m.add(v.change+" "+m.quote(call), replace(selector.Sel, v.method))
+		}
+	}
+}

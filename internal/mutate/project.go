@@ -1,0 +1,51 @@
+package mutate
+
+import (
+	"path"
+	"slices"
+	"strings"
+)
+
+// Project returns the mutants of the locks, deques, schedulers, runtimes and ring.
+func Project(root string) ([]Mutant, error) {
+	mutants, err := All(root, "./locks", "./packets", "./strategies/deque", "./strategies/loop", "./strategies/internal/crew",
+		"./strategies/forkjoin", "./strategies/iterative", "./strategies/pool")
+	return slices.DeleteFunc(mutants, func(m Mutant) bool { return path.Dir(m.File) == "packets" && m.File != "packets/ring.go" }), err
+}
+
+// scenariosOf names the subtests that use a file, where that is not all of its package's.
+var scenariosOf = map[string]string{
+	"locks/tas.go":                 "tas|ttas",
+	"locks/ttas.go":                "ttas",
+	"locks/backoff.go":             "backoff",
+	"locks/futex.go":               "futex",
+	"locks/ticket.go":              "ticket",
+	"locks/anderson.go":            "anderson",
+	"locks/clh.go":                 "clh",
+	"locks/mcs.go":                 "mcs",
+	"locks/adaptive.go":            "adaptive",
+	"locks/adaptive_queue.go":      "adaptive",
+	"strategies/deque/abp.go":      "abp",
+	"strategies/deque/chaselev.go": "chaselev",
+	"strategies/deque/locked.go":   "locked",
+	"strategies/deque/trylock.go":  "trylock",
+	"strategies/loop/balance.go":   "balance",
+	"strategies/loop/central.go":   "central",
+	"strategies/loop/dice.go":      "dice",
+	"strategies/loop/monitor.go":   "monitor",
+	"strategies/loop/steal.go":     "steal.*",
+	"strategies/loop/victim.go":    "steal.*",
+}
+
+// Suites returns the scenarios that run a file's code.
+func Suites(file string) []Suite {
+	const all = "^TestExplore"
+	suites := []Suite{{path.Dir(file), all}}
+	if names, ok := scenariosOf[file]; ok {
+		suites[0].Run += "$/^(" + names + ")$"
+	}
+	if strings.HasPrefix(file, "strategies/internal/crew/") {
+		suites = append(suites, Suite{"strategies/iterative", all}, Suite{"strategies/forkjoin", all})
+	}
+	return suites
+}

@@ -1,0 +1,5 @@
+//go:build !explore
+
+package locks
+
+func (l *Adaptive) shard() *queueShard { return l.hashedShard() }

@@ -1,0 +1,15 @@
+package hw
+
+import (
+	"time"
+	_ "unsafe" // for go:linkname
+)
+
+// nanotime is the clock that sync.Mutex reads. That of package time stands still in a testing/synctest bubble.
+//
+//go:linkname nanotime runtime.nanotime
+func nanotime() int64
+
+var epoch = nanotime()
+
+func realTime() time.Duration { return time.Duration(nanotime() - epoch) }

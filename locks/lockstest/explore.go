@@ -1,0 +1,168 @@
+//go:build explore
+
+package lockstest
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/locklab/locklab/internal/explore"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/locks/hw"
+)
+
+// A script has a word for each thread, and a letter for each attempt on the lock.
+// L is Lock and T is TryLock. H is Lock, then waiting until the others have queued, and
+// then a TryLock that must fail. A thread that starts with N makes its own handle.
+type script string
+
+var exhaustiveScripts = []struct {
+	script      script
+	preemptions int
+}{
+	{"HTL", 0},
+	{"HL-L", 3},
+	{"LL-LL", 3},
+	{"LLT-TL", 3},
+	{"NL-NT", 2},
+	{"H-L-L", 2},
+	{"L-L-L", 2},
+	{"LL-L-T", 2},
+}
+
+var randomScripts = []script{
+	"LLL-LTL-LLL-TLL",
+	"LHLLTL-LLTLLL-TLLLTL-LLLTLL",
+	"HLTL-LLTL-NLLTL-NTLLL-LTLL-LLLT",
+	"HLT-LTL-LLL-TLL-LLT-LTL-LLL-TLL",
+}
+
+const randomSchedules = 1500
+
+// Explore is documented in the normal build.
+func Explore(t *testing.T, kind locks.Kind) {
+	t.Helper()
+	if err := usesHW(kind); err != nil {
+		t.Fatal(err)
+	}
+	for _, wait := range waitsOf(kind) {
+		// Tickets overflow on the way.
+		s := subject{kind: kind, wait: wait, firstTicket: math.MaxUint64}
+		for _, e := range exhaustiveScripts {
+			t.Run(fmt.Sprintf("%s/%s", wait, e.script), func(t *testing.T) {
+				explore.Check(t, explore.Scenario{Preemptions: e.preemptions, Delays: 1, Spurious: 1, Growth: 1, PlainData: true, Build: e.script.on(s)})
+			})
+		}
+		s.firstTicket -= 5
+		for _, script := range randomScripts {
+			t.Run(fmt.Sprintf("%s/random-%s", wait, script), func(t *testing.T) {
+				explore.Sample(t, randomSchedules, explore.Scenario{Build: script.on(s)})
+			})
+		}
+	}
+}
+
+// operationCounter is a machine that only counts.
+type operationCounter struct{ operations int }
+
+func (c *operationCounter) Do(a hw.Access) hw.Value {
+	c.operations++
+	return a.Perform()
+}
+
+// usesHW refuses a lock that would pass unseen, or block the explorer's one real thread.
+func usesHW(kind locks.Kind) error {
+	handles, err := subject{kind: kind}.handles(1)
+	if err != nil {
+		return err
+	}
+	var counter operationCounter
+	hw.Current = &counter
+	defer func() { hw.Current = nil }()
+	handles[0].Lock()
+	if handles[0].Unlock(); counter.operations == 0 {
+		return fmt.Errorf("the explorer cannot see %s: keep its shared state in the types of locks/hw, and not in those of sync or sync/atomic", kind.Name)
+	}
+	return nil
+}
+
+// A contest is one run of a script.
+type contest struct {
+	run  *explore.Run
+	fifo bool
+	// guarded is written by each holder, so that a lock that fails to order them shows as a data race.
+	guarded hw.Cell[int]
+	taken   bool
+}
+
+func (sc script) on(s subject) func(*explore.Run) func() error {
+	words := strings.Split(string(sc), "-")
+	return func(r *explore.Run) func() error {
+		lock, err := s.kind.New(locks.Options{Wait: s.wait, Slots: len(words), FirstTicket: s.firstTicket})
+		if err != nil {
+			return func() error { return err }
+		}
+		c := &contest{run: r, fifo: s.kind.FIFO}
+		handles, errs := make([]locks.Handle, len(words)), make([]error, len(words))
+		for i, word := range words {
+			word, late := strings.CutPrefix(word, "N")
+			if !late {
+				handles[i], errs[i] = lock.NewHandle()
+			}
+			r.Go(func() {
+				if late {
+					handles[i], errs[i] = lock.NewHandle()
+				}
+				for k := 0; k < len(word) && errs[i] == nil; k++ {
+					c.attempt(handles[i], word[k])
+				}
+			})
+		}
+		return func() error {
+			if err := errors.Join(errs...); err != nil {
+				return err
+			}
+			return expectFree(handles)
+		}
+	}
+}
+
+func (c *contest) attempt(h locks.Handle, letter byte) {
+	var (
+		call explore.Call
+		took = true
+	)
+	if letter == 'T' {
+		call, took = c.tryLock(h)
+	} else {
+		call = c.run.Observe(h.Lock)
+	}
+	switch {
+	case !took:
+		return
+	case c.taken:
+		c.run.Failf("exclusion: two threads hold the lock")
+	case c.fifo && call.Overtook:
+		c.run.Failf("FIFO: a thread got the lock ahead of one that was already waiting")
+	}
+	c.taken = true
+	c.guarded.Set(1)
+	if letter == 'H' {
+		c.run.Settle()
+		if _, again := c.tryLock(h); again {
+			c.run.Failf("exclusion: TryLock took a held lock")
+		}
+	}
+	c.taken = false
+	h.Unlock()
+}
+
+func (c *contest) tryLock(h locks.Handle) (call explore.Call, took bool) {
+	if call = c.run.Observe(func() { took = h.TryLock() }); call.Waited {
+		c.run.Failf("TryLock waited")
+	}
+	return call, took
+}

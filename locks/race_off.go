@@ -1,0 +1,8 @@
+//go:build !race
+
+package locks
+
+const raceDetector = false
+
+func hideFromRaceDetector() {}
+func showToRaceDetector()   {}

@@ -1,0 +1,190 @@
+//go:build explore
+
+package forkjoin
+
+import (
+	"context"
+	"fmt"
+	"testing"
+
+	"github.com/locklab/locklab/internal/explore"
+	"github.com/locklab/locklab/locks/hw"
+	"github.com/locklab/locklab/strategies/internal/runtest"
+)
+
+// A program is what worker 0 does with a pool.
+type program func(*explore.Run, *Pool)
+
+func scenario(o Options, preemptions int, programs ...program) explore.Scenario {
+	o.Manual, o.Lock = true, "tas"
+	return explore.Scenario{Preemptions: preemptions, Delays: 1, PlainData: o.Workers == 2, Build: func(r *explore.Run) func() error {
+		p, _ := New(o)
+		runtest.Start(r, p, o.Workers, func() {
+			for _, run := range programs {
+				run(r, p)
+			}
+		})
+		return nil
+	}}
+}
+
+func mustRun(r *explore.Run, p *Pool, f func(*Worker, int) int, arg, want int) {
+	if got, err := Run(context.Background(), p, f, arg); got != want || err != nil {
+		r.Failf("the run gave %d, %v, and not %d", got, err, want)
+	}
+}
+
+// tree has each task fork so many children, through whose cells data passes down and up.
+func tree(children, depth int) program {
+	return func(r *explore.Run, p *Pool) {
+		var visit func(*Worker, *hw.Cell[int]) int
+		visit = func(w *Worker, cell *hw.Cell[int]) int {
+			depth, leaves := cell.Get(), 0
+			if cell.Set(-1); depth < 0 {
+				r.Failf("exactly once: a task ran twice")
+			} else if depth == 0 {
+				return 1
+			}
+			cells, futures := make([]hw.Cell[int], children), make([]Future[*hw.Cell[int], int], children)
+			for i := range cells {
+				cells[i].Set(depth - 1)
+				futures[i] = Fork(w, visit, &cells[i])
+			}
+			for i := range cells {
+				if leaves += futures[i].Join(w); cells[i].Get() != -1 {
+					r.Failf("Join returned before its task ran")
+				}
+			}
+			return leaves
+		}
+		leaves := 1
+		for range depth {
+			leaves *= children
+		}
+		mustRun(r, p, func(w *Worker, depth int) int {
+			var root hw.Cell[int]
+			root.Set(depth)
+			return visit(w, &root)
+		}, depth, leaves)
+	}
+}
+
+// meetings needs each fork to be a real one, and an idle worker to wake for it.
+func meetings(n int) program {
+	return func(r *explore.Run, p *Pool) {
+		mustRun(r, p, func(w *Worker, _ int) (sum int) {
+			for range n {
+				var m runtest.Meeting
+				child := Fork(w, func(*Worker, int) int { m.Meet(); return 1 }, 0)
+				m.Meet()
+				sum += child.Join(w)
+			}
+			return sum
+		}, 0, n)
+	}
+}
+
+// offering needs a worker that has taken back its own task to offer the next.
+func offering(r *explore.Run, p *Pool) {
+	mustRun(r, p, func(w *Worker, _ int) int {
+		var busy, m runtest.Meeting
+		blocker := Fork(w, func(*Worker, int) int { busy.Meet(); m.Meet(); return 0 }, 0)
+		busy.Meet()
+		own := Fork(w, func(*Worker, int) int { return 0 }, 0)
+		own.Join(w)
+		var last runtest.Meeting
+		child := Fork(w, func(*Worker, int) int { last.Meet(); return 1 }, 0)
+		m.Meet()
+		last.Meet()
+		return blocker.Join(w) + child.Join(w)
+	}, 0, 1)
+}
+
+// pruning needs a worker with enough on offer to stop forking.
+func pruning(r *explore.Run, p *Pool) {
+	mustRun(r, p, func(w *Worker, _ int) int {
+		var begun, released runtest.Meeting
+		blocker := Fork(w, func(*Worker, int) int { begun.Meet(); released.Meet(); return 0 }, 0)
+		begun.Meet()
+		var futures []Future[int, int]
+		for range reserve() {
+			futures = append(futures, Fork(w, fib, 1))
+		}
+		if !w.Pruned() {
+			r.Failf("forks go on although nobody takes them")
+		}
+		released.Meet()
+		for i := range futures {
+			futures[i].Join(w)
+		}
+		return blocker.Join(w)
+	}, 0, 0)
+}
+
+// panicking leaves tasks behind, and has a parent that recovers.
+func panicking(r *explore.Run, p *Pool) {
+	stale := false
+	runtest.RequirePanic(r, "boom", func() {
+		_, _ = Run(context.Background(), p, func(w *Worker, _ int) int {
+			defer func() { _ = recover() }()
+			futures := []Future[int, int]{Fork(w, func(*Worker, int) int { panic("boom") }, 0)}
+			for range 2 {
+				futures = append(futures, Fork(w, func(*Worker, int) int {
+					if r.Step(); stale {
+						r.Failf("a task outlived its run")
+					}
+					return 0
+				}, 0))
+			}
+			for i := range futures {
+				futures[i].Join(w)
+			}
+			return 0
+		}, 0)
+	})
+	r.Step()
+	stale = true
+}
+
+// interrupted forks without end, most of the time pruned, until another worker's task panics.
+func interrupted(r *explore.Run, p *Pool) {
+	runtest.RequirePanic(r, "boom", func() {
+		_, _ = Run(context.Background(), p, func(w *Worker, _ int) int {
+			var m runtest.Meeting
+			Fork(w, func(*Worker, int) int { m.Meet(); panic("boom") }, 0)
+			for m.Meet(); ; hw.Pause() {
+				Fork(w, fib, 1)
+			}
+		}, 0)
+	})
+}
+
+func TestExplore(t *testing.T) {
+	two, three := Options{Workers: 2}, Options{Workers: 3}
+	for _, tc := range []struct {
+		name     string
+		scenario explore.Scenario
+	}{
+		{"pruning", scenario(two, 1, pruning, offering)},
+		{"meetings", scenario(two, 2, meetings(3))},
+		{"interrupted", scenario(two, 2, interrupted)},
+		{"panicking", scenario(two, 1, panicking, tree(2, 1))},
+		{"three-forks", scenario(two, 2, tree(3, 1))},
+		{"nested", scenario(two, 1, tree(2, 2))},
+		{"full-deque", scenario(Options{Workers: 2, Deque: "abp", NoPruning: true}, 1, tree(4, 1))},
+		{"no-stealing", scenario(Options{Workers: 3, NoStealing: true}, 0, meetings(1), tree(2, 1))},
+		{"three-workers", scenario(three, 1, tree(1, 2))},
+	} {
+		t.Run(tc.name, func(t *testing.T) { explore.Check(t, tc.scenario) })
+	}
+	for _, o := range []Options{
+		two, {Workers: 4}, {Workers: 4, Deque: "locked"}, {Workers: 3, Deque: "trylock", NoPruning: true}, {Workers: 5, Deque: "abp"},
+	} {
+		t.Run(fmt.Sprintf("random/%d%s", o.Workers, o.Deque), func(t *testing.T) {
+			explore.Sample(t, 600, scenario(o, 0, tree(2, 3), meetings(4), panicking, tree(3, 2), interrupted, meetings(1)))
+		})
+	}
+	t.Run("random/no-stealing", func(t *testing.T) {
+		explore.Sample(t, 500, scenario(Options{Workers: 8, NoStealing: true}, 0, tree(2, 3), panicking, tree(3, 2)))
+	})
+}

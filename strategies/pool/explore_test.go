@@ -1,0 +1,172 @@
+//go:build explore
+
+package pool
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/locklab/locklab/internal/explore"
+	"github.com/locklab/locklab/locks/hw"
+	"github.com/locklab/locklab/strategies/internal/runtest"
+)
+
+// A program is what worker 0 does with a pool.
+type program func(*explore.Run, *Pool)
+
+func scenario(workers, capacity, preemptions int, programs ...program) explore.Scenario {
+	return explore.Scenario{Preemptions: preemptions, Delays: 1, PlainData: workers == 2, Build: func(r *explore.Run) func() error {
+		reverse := func(tasks []Task) { r.Step(); slices.Reverse(tasks) }
+		p, _ := New(Options{Workers: workers, Capacity: capacity, Manual: true, Lock: "tas", Filters: []Filter{reverse}})
+		runtest.Start(r, p, workers, func() {
+			for _, run := range programs {
+				run(r, p)
+			}
+		})
+		return nil
+	}}
+}
+
+func mustRun(r *explore.Run, p *Pool, submitter func(*Worker)) {
+	if err := p.Run(context.Background(), submitter); err != nil {
+		r.Failf("%v", err)
+	}
+}
+
+// A tally counts the runs of each index.
+type tally []hw.Cell[int]
+
+func (c tally) count(_ *Worker, from, to int) {
+	for i := from; i < to; i++ {
+		c[i].Set(c[i].Peek() + 1)
+	}
+}
+
+func (c tally) require(r *explore.Run, want int) {
+	for i := range c {
+		if got := c[i].Get(); got != want {
+			r.Failf("exactly once: index %d has run %d times, and not %d", i, got, want)
+		}
+	}
+}
+
+func singles(job *Job, from, to int) (tasks []Task) {
+	for i := from; i < to; i++ {
+		tasks = append(tasks, Task{job, i, i + 1})
+	}
+	return tasks
+}
+
+// rounds submits n tasks, or one to be diced, with a barrier after each round.
+func rounds(count, n int, diced bool) program {
+	return func(r *explore.Run, p *Pool) {
+		runs := make(tally, n)
+		tasks := singles(&Job{Run: runs.count, Buffers: func(int, int) {}}, 0, n)
+		if diced {
+			tasks = []Task{{&Job{Run: runs.count, Grain: 1}, 0, n}}
+		}
+		mustRun(r, p, func(w *Worker) {
+			for round := 1; round < count; round++ {
+				w.Submit(tasks...)
+				w.Barrier()
+				runs.require(r, round)
+			}
+			w.Submit(tasks...)
+		})
+		runs.require(r, count)
+	}
+}
+
+// nested has tasks submit more.
+func nested(parents, children int) program {
+	return func(r *explore.Run, p *Pool) {
+		runs := make(tally, parents*children)
+		leaf := &Job{Run: runs.count}
+		parent := &Job{Run: func(w *Worker, i, _ int) { w.Submit(singles(leaf, i*children, (i+1)*children)...) }}
+		mustRun(r, p, func(w *Worker) { w.Submit(singles(parent, 0, parents)...) })
+		runs.require(r, 1)
+	}
+}
+
+// exclusive has tasks share a cell under their job's mutex.
+func exclusive(n int) program {
+	return func(r *explore.Run, p *Pool) {
+		mutex, _ := p.NewMutex()
+		runs := make(tally, 1)
+		job := &Job{Mutex: mutex, Run: runs.count}
+		mustRun(r, p, func(w *Worker) { w.Submit(slices.Repeat([]Task{{job, 0, 1}}, n)...) })
+		runs.require(r, n)
+	}
+}
+
+// meeting needs a sleeping worker to wake: for a task while the submitter is away, and then for the second piece of a diced one.
+func meeting(r *explore.Run, p *Pool) {
+	var first, second runtest.Meeting
+	mustRun(r, p, func(w *Worker) {
+		w.Submit(Task{Job: &Job{Run: func(*Worker, int, int) { first.Meet() }}})
+		first.Meet()
+		w.Barrier()
+		w.Submit(Task{&Job{Grain: 1, Run: func(*Worker, int, int) { second.Meet() }}, 0, 2})
+	})
+}
+
+// panicking leaves tasks behind. Its submitter recovers.
+func panicking(r *explore.Run, p *Pool) {
+	stale := false
+	other := &Job{Run: func(*Worker, int, int) {
+		if r.Step(); stale {
+			r.Failf("a task outlived its run")
+		}
+	}}
+	runtest.RequirePanic(r, "boom", func() {
+		_ = p.Run(context.Background(), func(w *Worker) {
+			defer func() { _ = recover() }()
+			w.Submit(Task{Job: &Job{Run: func(*Worker, int, int) { panic("boom") }}})
+			w.Submit(singles(other, 0, 2)...)
+			w.Barrier()
+			r.Failf("Barrier returned although a task had panicked")
+		})
+	})
+	r.Step()
+	stale = true
+}
+
+// stopped needs Submit itself to notice a halt, as the queue never fills.
+func stopped(r *explore.Run, p *Pool) {
+	runtest.RequirePanic(r, "boom", func() {
+		_ = p.Run(context.Background(), func(w *Worker) {
+			for w.Submit(Task{Job: &Job{Run: func(*Worker, int, int) { panic("boom") }}}); ; hw.Pause() {
+				w.Submit()
+			}
+		})
+	})
+}
+
+func TestExplore(t *testing.T) {
+	for _, tc := range []struct {
+		name     string
+		scenario explore.Scenario
+	}{
+		{"two-tasks", scenario(2, 4, 2, rounds(1, 2, false))},
+		{"full-queue", scenario(2, 1, 1, rounds(1, 4, false))},
+		{"dicing", scenario(2, 4, 1, rounds(2, 3, true))},
+		{"nested", scenario(2, 1, 1, nested(2, 2))},
+		{"mutex", scenario(2, 2, 1, exclusive(3))},
+		{"meeting", scenario(2, 4, 2, meeting)},
+		{"panicking", scenario(2, 2, 1, panicking, stopped, rounds(1, 2, false))},
+		{"three-workers", scenario(3, 2, 0, rounds(1, 3, false))},
+	} {
+		t.Run(tc.name, func(t *testing.T) { explore.Check(t, tc.scenario) })
+	}
+	for _, shape := range [][2]int{{2, 8}, {3, 1}, {4, 2}, {4, 16}, {6, 4}} {
+		t.Run(fmt.Sprintf("random/workers%d/capacity%d", shape[0], shape[1]), func(t *testing.T) {
+			programs := []program{rounds(2, 12, false), nested(3, 3), panicking, rounds(2, 9, true), exclusive(6)}
+			if shape[1] >= 4 {
+				programs = append(programs, meeting)
+			}
+			explore.Sample(t, 300, scenario(shape[0], shape[1], 0, programs...))
+		})
+	}
+}
