@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks"
 )
 
@@ -24,12 +26,12 @@ func (leaky) TryLock() bool                    { return true }
 func (leaky) Unlock()                          { counter.plain &^= 1 << 6 }
 
 // extraRuns are workloads with the counter's parameters and another body.
-var extraRuns = map[string]func(*harness.Trial) error{
-	"broken": func(t *harness.Trial) error { return runOn(t, leaky{}) },
+var extraRuns = map[string]func(*workload.Trial) error{
+	"broken": func(t *workload.Trial) error { return runOn(t, leaky{}) },
 }
 
-func testWorkloads() harness.Workloads {
-	all := harness.Workloads{Workload()}
+func testWorkloads() workload.Workloads {
+	all := workload.Workloads{Workload()}
 	for name, run := range extraRuns {
 		w := Workload()
 		w.Name, w.Run = name, run
@@ -45,7 +47,7 @@ func TestMain(m *testing.M) {
 
 type lists = map[string]string
 
-func measure(tb testing.TB, workload string, trials int, l lists) []harness.Record {
+func measure(tb testing.TB, workload string, trials int, l lists) []record.Record {
 	tb.Helper()
 	lab := harness.Lab{Workloads: testWorkloads(), Host: harness.DetectHost()}
 	plan, _, err := lab.Plan(harness.Settings{Trials: trials, Pin: "compact", Timeout: time.Minute},
@@ -55,14 +57,14 @@ func measure(tb testing.TB, workload string, trials int, l lists) []harness.Reco
 	}
 	ctx, cancel := context.WithTimeout(tb.Context(), 5*time.Minute)
 	defer cancel()
-	var records []harness.Record
-	if err := lab.Run(ctx, plan, nil, func(r harness.Record) error { records = append(records, r); return nil }); err != nil {
+	var records []record.Record
+	if err := lab.Run(ctx, plan, nil, func(r record.Record) error { records = append(records, r); return nil }); err != nil {
 		tb.Fatal(err)
 	}
 	return records
 }
 
-func expectMetrics(t *testing.T, r harness.Record, present bool, names ...string) {
+func expectMetrics(t *testing.T, r record.Record, present bool, names ...string) {
 	t.Helper()
 	for _, name := range names {
 		if _, ok := r.Metrics[name]; ok != present {
@@ -77,7 +79,7 @@ func TestTimeCounterOnEveryLock(t *testing.T) {
 		t.Errorf("got %d configurations, want at least %d", len(records), want)
 	}
 	for _, r := range records {
-		if r.Status != harness.OK || r.Ops == 0 || r.Checksum != strconv.FormatUint(r.Ops, 16) || r.Seconds < 0.002 {
+		if r.Status != record.OK || r.Ops == 0 || r.Checksum != strconv.FormatUint(r.Ops, 16) || r.Seconds < 0.002 {
 			t.Errorf("got %+v", r)
 		}
 		if m := r.Metrics; math.Abs(m["speedup"]*m["ns_per_op"]/m["serial_ns_per_op"]-1) > 1e-9 {
@@ -85,7 +87,7 @@ func TestTimeCounterOnEveryLock(t *testing.T) {
 		}
 		expectMetrics(t, r, true, "ns_per_op", "speedup", "jain", "stddev", "min_max", "overlap")
 		expectMetrics(t, r, !isBaseline(r.Params), "longest_run")
-		expectMetrics(t, r, !isBaseline(r.Params) && harness.ClockStep() < time.Microsecond, "wait_p50_ns", "wait_max_ns")
+		expectMetrics(t, r, !isBaseline(r.Params) && workload.ClockStep() < time.Microsecond, "wait_p50_ns", "wait_max_ns")
 	}
 }
 
@@ -93,7 +95,7 @@ func TestWorkCounterSplitsTheRemainder(t *testing.T) {
 	want := map[int64]string{2: "[1 1 0]", 100: "[34 33 33]"}
 	for _, r := range measure(t, "counter", 1, lists{"lock": "atomic,mutex,clh", "wait": "park", "threads": "3", "count": "2,100", "think": "0,10ns"}) {
 		count := r.Params["count"].Int()
-		if r.Status != harness.OK || fmt.Sprint(r.PerWorker) != want[count] || r.Checksum != strconv.FormatInt(count, 16) {
+		if r.Status != record.OK || fmt.Sprint(r.PerWorker) != want[count] || r.Checksum != strconv.FormatInt(count, 16) {
 			t.Errorf("got %+v", r)
 		}
 		expectMetrics(t, r, false, "jain", "stddev", "min_max")
@@ -102,7 +104,7 @@ func TestWorkCounterSplitsTheRemainder(t *testing.T) {
 
 func TestLostIncrementsFailTheTrial(t *testing.T) {
 	r := measure(t, "broken", 1, lists{"lock": "tas", "threads": "1", "count": "1000"})[0]
-	if r.Status != harness.Failed || !strings.Contains(r.Error, "wrong answer") {
+	if r.Status != record.Failed || !strings.Contains(r.Error, "wrong answer") {
 		t.Errorf("got %+v", r)
 	}
 }

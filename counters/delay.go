@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // A delay is busy time, in rounds of a loop that touches no memory. Watching
@@ -47,13 +47,13 @@ func roundTime() float64 {
 		fewestBatches = 3 // once the budget is spent
 		budget        = 2 * time.Millisecond
 	)
-	shortest := max(10*time.Microsecond, 20*harness.ClockStep())
-	began := harness.Now()
+	shortest := max(10*time.Microsecond, 20*workload.ClockStep())
+	began := workload.Now()
 	best, x := math.Inf(1), uint64(0)
-	for rounds, done := delay(1), 0; done < fewestBatches || done < batches && harness.Now()-began < budget; done++ {
-		before := harness.Now()
+	for rounds, done := delay(1), 0; done < fewestBatches || done < batches && workload.Now()-began < budget; done++ {
+		before := workload.Now()
 		x = rounds.spend(x)
-		took := harness.Now() - before
+		took := workload.Now() - before
 		best = min(best, float64(took)/float64(rounds))
 		if took < shortest {
 			rounds, done, best = 2*rounds, -1, math.Inf(1)

@@ -1,7 +1,8 @@
 package counters
 
 import (
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/notry"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 )
@@ -27,7 +28,8 @@ func counterTotal() uint64 { return counter.plain + counter.atomic.Load() }
 // The delays start from the counter's value. Otherwise the CPU could run the
 // hold time ahead, while it still waits for the lock's cache line.
 
-func countLocked(w *harness.Worker, h locks.Handle, l load) {
+func countLocked(w *workload.Worker, handle locks.Handle, l load) {
+	h := notry.Unwrap(handle)
 	if l == (load{}) {
 		for more := true; more; more = w.Count() {
 			h.Lock()
@@ -49,7 +51,7 @@ func countLocked(w *harness.Worker, h locks.Handle, l load) {
 // no shared value in a register across the atomic loads in Count.
 //
 //go:noinline
-func countSerial(w *harness.Worker, l load) {
+func countSerial(w *workload.Worker, l load) {
 	if l == (load{}) {
 		for more := true; more; more = w.Count() {
 			counter.plain++
@@ -63,7 +65,7 @@ func countSerial(w *harness.Worker, l load) {
 	}
 }
 
-func countAtomic(w *harness.Worker, l load) {
+func countAtomic(w *workload.Worker, l load) {
 	if l == (load{}) {
 		for more := true; more; more = w.Count() {
 			counter.atomic.Add(1)

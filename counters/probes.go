@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // Reading the clock costs more than an idle lock, and leaves the lock free for
@@ -13,7 +13,7 @@ import (
 // probeRuns records the most acquisitions that one thread made in a row.
 func (b *bench) probeRuns(length time.Duration) error {
 	longest := make([]uint64, b.threads)
-	outcome, err := b.checked(b.trial.Pass, b.job(length, func(w *harness.Worker) {
+	outcome, err := b.checked(b.trial.Pass, b.job(length, func(w *workload.Worker) {
 		h, l := b.handles[w.Index], b.load
 		var x, left, run, best uint64
 		for more := true; more; more = w.Count() {
@@ -44,14 +44,14 @@ func (b *bench) probeRuns(length time.Duration) error {
 
 // probeWaits records how long each call of Lock took, one clock reading included.
 func (b *bench) probeWaits(length time.Duration) error {
-	waits := make([]harness.Histogram, b.threads)
-	outcome, err := b.checked(b.trial.Pass, b.job(length, func(w *harness.Worker) {
+	waits := make([]workload.Histogram, b.threads)
+	outcome, err := b.checked(b.trial.Pass, b.job(length, func(w *workload.Worker) {
 		h, l, histogram := b.handles[w.Index], b.load, &waits[w.Index]
 		var x uint64
 		for first, more := true, true; more; first, more = false, w.Count() {
-			asked := harness.Now()
+			asked := workload.Now()
 			h.Lock()
-			got := harness.Now()
+			got := workload.Now()
 			counter.plain++
 			x = l.hold.spendIfAny(x + counter.plain)
 			h.Unlock()
@@ -65,6 +65,6 @@ func (b *bench) probeWaits(length time.Duration) error {
 	if err != nil {
 		return err
 	}
-	b.trial.SetDelays("wait", waits, outcome, harness.P50, harness.P99, harness.P999)
+	b.trial.SetDelays("wait", waits, outcome, workload.P50, workload.P99, workload.P999)
 	return nil
 }

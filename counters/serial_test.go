@@ -8,15 +8,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // watchSerial races with the serial loop on purpose. It sees the counter grow
 // only if the loop stores, and its mark survives only if the loop loads.
-func watchSerial(t *harness.Trial) error {
+func watchSerial(t *workload.Trial) error {
 	const mark = 1 << 62
 	stored, loaded := false, false
-	_, err := t.Pass(harness.Job{Workers: 2, Duration: 300 * time.Millisecond, Work: func(w *harness.Worker) {
+	_, err := t.Pass(workload.Job{Workers: 2, Duration: 300 * time.Millisecond, Work: func(w *workload.Worker) {
 		if w.Index == 0 {
 			countSerial(w, load{})
 			return
@@ -40,9 +41,9 @@ func init() { extraRuns["watch-serial"] = watchSerial }
 
 func TestSerialLoopLoadsAndStores(t *testing.T) {
 	// The loop can overwrite the mark, so the watcher gets a few goes.
-	var r harness.Record
+	var r record.Record
 	for range 20 {
-		if r = measure(t, "watch-serial", 1, lists{"lock": "serial"})[0]; r.Status == harness.OK {
+		if r = measure(t, "watch-serial", 1, lists{"lock": "serial"})[0]; r.Status == record.OK {
 			return
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks"
 )
 
@@ -20,7 +20,7 @@ const (
 
 // A bench is one trial's lock and load.
 type bench struct {
-	trial   *harness.Trial
+	trial   *workload.Trial
 	lock    string
 	threads int
 	handles []locks.Handle // one per thread; none for a baseline
@@ -28,12 +28,12 @@ type bench struct {
 	load    load
 }
 
-func run(t *harness.Trial) error {
+func run(t *workload.Trial) error {
 	if isBaseline(t.Params) {
 		return runOn(t, nil)
 	}
 	// One slot more than threads, for the start gate.
-	lock, err := locks.New(t.Params["lock"].String(), harness.LockOptions(t.Params, int(t.Params["threads"].Int())+1))
+	lock, err := locks.New(t.Params["lock"].String(), workload.LockOptions(t.Params, int(t.Params["threads"].Int())+1))
 	if err != nil {
 		return err
 	}
@@ -41,7 +41,7 @@ func run(t *harness.Trial) error {
 }
 
 // runOn performs a trial on the given lock, or on a baseline if that is nil.
-func runOn(t *harness.Trial, lock locks.Lock) error {
+func runOn(t *workload.Trial, lock locks.Lock) error {
 	p := t.Params
 	b := &bench{trial: t, lock: p["lock"].String(), threads: int(p["threads"].Int())}
 	if lock != nil {
@@ -81,7 +81,7 @@ func (b *bench) warmUp() error {
 	if err := b.calibrate(); err != nil {
 		return err
 	}
-	outcome, err := b.checked(b.trial.Pass, b.timeCounter(harness.WarmUp(measuredTime(b.trial.Params))))
+	outcome, err := b.checked(b.trial.Pass, b.timeCounter(workload.WarmUp(measuredTime(b.trial.Params))))
 	if err != nil {
 		return err
 	}
@@ -94,11 +94,11 @@ func (b *bench) calibrate() error {
 	if hold == 0 && think == 0 {
 		return nil
 	}
-	_, err := b.trial.Pass(harness.Job{Workers: 1, Work: func(*harness.Worker) { b.load = calibrated(hold, think) }})
+	_, err := b.trial.Pass(workload.Job{Workers: 1, Work: func(*workload.Worker) { b.load = calibrated(hold, think) }})
 	return err
 }
 
-func (b *bench) measure() (harness.Outcome, error) {
+func (b *bench) measure() (workload.Outcome, error) {
 	p := b.trial.Params
 	count := uint64(p["count"].Int())
 	job := b.timeCounter(p["duration"].Duration())
@@ -121,12 +121,12 @@ func (b *bench) measure() (harness.Outcome, error) {
 
 // compareWithSerial times the serial loop in this same trial, so that the
 // speed-up holds whether or not serial was asked for, and drift cancels out.
-func (b *bench) compareWithSerial(outcome harness.Outcome) error {
+func (b *bench) compareWithSerial(outcome workload.Outcome) error {
 	cost := float64(outcome.Elapsed) / float64(outcome.Ops)
 	serialCost := cost
 	if b.lock != serialBaseline {
-		serial, err := b.checked(b.trial.Pass, harness.Job{
-			Workers: 1, Duration: serialPass, Work: func(w *harness.Worker) { countSerial(w, b.load) },
+		serial, err := b.checked(b.trial.Pass, workload.Job{
+			Workers: 1, Duration: serialPass, Work: func(w *workload.Worker) { countSerial(w, b.load) },
 		})
 		if err != nil {
 			return err
@@ -143,19 +143,19 @@ func (b *bench) compareWithSerial(outcome harness.Outcome) error {
 	return nil
 }
 
-func (b *bench) job(length time.Duration, work func(*harness.Worker)) harness.Job {
-	return harness.Job{Workers: b.threads, Duration: length, Gate: b.gate, Work: work}
+func (b *bench) job(length time.Duration, work func(*workload.Worker)) workload.Job {
+	return workload.Job{Workers: b.threads, Duration: length, Gate: b.gate, Work: work}
 }
 
-func (b *bench) timeCounter(length time.Duration) harness.Job {
+func (b *bench) timeCounter(length time.Duration) workload.Job {
 	job := b.job(length, b.count)
 	job.Fairness = true
 	return job
 }
 
-func (b *bench) workCounter(count uint64) harness.Job {
+func (b *bench) workCounter(count uint64) workload.Job {
 	threads := uint64(b.threads)
-	return b.job(0, func(w *harness.Worker) {
+	return b.job(0, func(w *workload.Worker) {
 		quota := count / threads
 		if uint64(w.Index) < count%threads {
 			quota++
@@ -166,7 +166,7 @@ func (b *bench) workCounter(count uint64) harness.Job {
 	})
 }
 
-func (b *bench) count(w *harness.Worker) {
+func (b *bench) count(w *workload.Worker) {
 	switch b.lock {
 	case serialBaseline:
 		countSerial(w, b.load)
@@ -178,7 +178,7 @@ func (b *bench) count(w *harness.Worker) {
 }
 
 // checked runs a job on a zeroed counter, and holds the counter against the threads' own counts.
-func (b *bench) checked(perform func(harness.Job) (harness.Outcome, error), job harness.Job) (harness.Outcome, error) {
+func (b *bench) checked(perform func(workload.Job) (workload.Outcome, error), job workload.Job) (workload.Outcome, error) {
 	counter.plain = 0
 	counter.atomic.Store(0)
 	outcome, err := perform(job)

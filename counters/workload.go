@@ -7,7 +7,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // The baselines, which --lock accepts beside the locks.
@@ -22,23 +23,23 @@ const (
 )
 
 // Workload returns the counter workload.
-func Workload() harness.Workload {
-	busyTimes := harness.Spans(0, time.Second)
-	return harness.Workload{
+func Workload() workload.Workload {
+	busyTimes := workload.Spans(0, time.Second)
+	return workload.Workload{
 		Name:    "counter",
 		Summary: "Increment one counter under a lock from many threads",
 		Example: `  locklab counter --lock tas,clh --threads 1,2,max
   locklab counter --lock mcs --wait all --threads 32 --hold 100ns --think 1us
   locklab counter --lock backoff --backoff-max 16us,256us,4ms --count 1e6`,
-		Params: append(harness.LockParams("all", serialBaseline, atomicBaseline),
-			harness.Param{Name: "threads", Usage: "number of threads; serial always has one", Default: "max", Domain: harness.Threads()},
-			harness.Param{Name: "duration", Usage: "time counter: how long to count (default 100ms)", Domain: harness.Spans(time.Microsecond, time.Hour)},
-			harness.Param{Name: "count", Usage: "work counter: increments in all, in place of --duration", Domain: harness.Counts(1, maxCount)},
-			harness.Param{Name: "hold", Usage: "busy time inside the lock; atomic always has none", Default: "0s", Domain: busyTimes},
-			harness.Param{Name: "think", Usage: "busy time between increments", Default: "0s", Domain: busyTimes},
-			harness.Param{
+		Params: append(workload.LockParams("all", serialBaseline, atomicBaseline),
+			workload.Param{Name: "threads", Usage: "number of threads; serial always has one", Default: "max", Domain: workload.Threads()},
+			workload.Param{Name: "duration", Usage: "time counter: how long to count (default 100ms)", Domain: workload.Spans(time.Microsecond, time.Hour)},
+			workload.Param{Name: "count", Usage: "work counter: increments in all, in place of --duration", Domain: workload.Counts(1, maxCount)},
+			workload.Param{Name: "hold", Usage: "busy time inside the lock; atomic always has none", Default: "0s", Domain: busyTimes},
+			workload.Param{Name: "think", Usage: "busy time between increments", Default: "0s", Domain: busyTimes},
+			workload.Param{
 				Name: "sample", Usage: "length of the separate passes for wait times and longest run; 0 skips them",
-				Default: "5ms", Domain: harness.Spans(0, time.Hour), Partial: true,
+				Default: "5ms", Domain: workload.Spans(0, time.Hour), Partial: true,
 			},
 		),
 		Resolve:  resolve,
@@ -48,32 +49,32 @@ func Workload() harness.Workload {
 	}
 }
 
-func resolve(p harness.Params, _ int) error {
+func resolve(p record.Params, _ int) error {
 	if p.Has("duration") && p.Has("count") {
 		return errors.New("--duration and --count choose different counters: give only one")
 	}
 	if !p.Has("count") && !p.Has("duration") {
-		p["duration"] = harness.Span(defaultDuration)
+		p["duration"] = record.Span(defaultDuration)
 	}
 	switch p["lock"].String() {
 	case serialBaseline:
-		p["threads"] = harness.Count(1)
+		p["threads"] = record.Count(1)
 	case atomicBaseline:
-		p["hold"] = harness.Span(0) // There is no critical section to spend it in.
+		p["hold"] = record.Span(0) // There is no critical section to spend it in.
 	}
 	if isBaseline(p) {
 		delete(p, "sample")
 	}
-	return harness.ResolveLock(p)
+	return workload.ResolveLock(p)
 }
 
-func isBaseline(p harness.Params) bool {
+func isBaseline(p record.Params) bool {
 	name := p["lock"].String()
 	return name == serialBaseline || name == atomicBaseline
 }
 
 // measuredTime guesses the length of the measured region.
-func measuredTime(p harness.Params) time.Duration {
+func measuredTime(p record.Params) time.Duration {
 	const (
 		idleCost         = 10 * time.Nanosecond
 		costPerContender = 50 * time.Nanosecond
@@ -87,10 +88,10 @@ func measuredTime(p harness.Params) time.Duration {
 	return time.Duration(min(float64(perOp)*float64(p["count"].Int()), float64(longest)))
 }
 
-func estimate(p harness.Params, _ int) time.Duration {
+func estimate(p record.Params, _ int) time.Duration {
 	const passes = 4
 	// Every pass ends with each thread finishing the increment it was waiting for.
 	lastRound := time.Duration(p["threads"].Int())*p["hold"].Duration() + p["think"].Duration()
 	measured := measuredTime(p)
-	return harness.WarmUp(measured) + measured + 2*p["sample"].Duration() + passes*lastRound
+	return workload.WarmUp(measured) + measured + 2*p["sample"].Duration() + passes*lastRound
 }

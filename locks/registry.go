@@ -1,9 +1,12 @@
 package locks
 
 import (
+	"errors"
 	"fmt"
 	"slices"
-	"strings"
+	"sync"
+
+	"github.com/locklab/locklab/internal/names"
 )
 
 // A Kind describes one lock algorithm.
@@ -16,6 +19,8 @@ type Kind struct {
 	Spins bool
 	// BacksOff says that the lock follows the back-off bounds in [Options].
 	BacksOff bool
+	// NoTryLock says that its handles' TryLock must not be called. The lab then leaves it out wherever one is needed.
+	NoTryLock bool
 	// New builds a lock.
 	New func(Options) (Lock, error)
 }
@@ -44,19 +49,36 @@ func checked(build func(Options) Lock) func(Options) (Lock, error) {
 	}
 }
 
-// Kinds returns every lock algorithm in this package.
-func Kinds() []Kind { return slices.Clone(kinds) }
+var kindsMu sync.Mutex
+
+func kindName(k Kind) string { return k.Name }
+
+// Kinds returns every lock algorithm: this package's, and then those that were registered.
+func Kinds() []Kind {
+	kindsMu.Lock()
+	defer kindsMu.Unlock()
+	return slices.Clone(kinds)
+}
+
+// Register adds a lock algorithm, so that [New], the schedulers and the runtimes can build it by name.
+func Register(kind Kind) error {
+	kindsMu.Lock()
+	defer kindsMu.Unlock()
+	// In a list of locks, these three names mean something else.
+	err := names.CheckNew(kind.Name, append(names.Of(kinds, kindName), "all", "serial", "atomic")...)
+	if err == nil && kind.New == nil {
+		err = errors.New("it has no New: give a function that builds the lock")
+	}
+	if err != nil {
+		return fmt.Errorf("lock %q: %w", kind.Name, err)
+	}
+	kinds = append(kinds, kind)
+	return nil
+}
 
 // Find returns the algorithm with the given name, in any letter case.
 func Find(name string) (Kind, error) {
-	var names []string
-	for _, k := range kinds {
-		if strings.EqualFold(k.Name, name) {
-			return k, nil
-		}
-		names = append(names, k.Name)
-	}
-	return Kind{}, fmt.Errorf("unknown lock %q: use one of %s", name, strings.Join(names, ", "))
+	return names.Find("lock", Kinds(), name, kindName)
 }
 
 // New builds the lock with the given name.

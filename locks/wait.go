@@ -3,8 +3,8 @@ package locks
 import (
 	"fmt"
 	"runtime"
-	"strings"
 
+	"github.com/locklab/locklab/internal/names"
 	"github.com/locklab/locklab/locks/hw"
 )
 
@@ -29,12 +29,7 @@ func Waits() []Wait { return []Wait{Spin, Yield, Park} }
 
 // ParseWait returns the policy with the given name, in any letter case.
 func ParseWait(name string) (Wait, error) {
-	for _, w := range Waits() {
-		if strings.EqualFold(w.String(), name) {
-			return w, nil
-		}
-	}
-	return 0, fmt.Errorf("unknown wait policy %q: use spin, yield or park", name)
+	return names.Find("wait policy", Waits(), name, Wait.String)
 }
 
 func (w Wait) String() string {

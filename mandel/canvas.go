@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks/hw"
 	"github.com/locklab/locklab/mandel/internal/kernel"
 )
@@ -53,7 +53,7 @@ func stamp(task uint64) uint64 {
 }
 
 // paint renders one task, and reports whether to go on.
-func (c *canvas) paint(w *harness.Worker, task int) bool {
+func (c *canvas) paint(w *workload.Worker, task int) bool {
 	p := &c.painters[w.Index]
 	p.signature += stamp(uint64(task))
 	if group := task >> c.census.shift; task == c.census.sampled(group) {

@@ -4,7 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel/internal/kernel"
 )
 
@@ -25,15 +26,15 @@ type survey struct {
 }
 
 // surveys remembers a survey for each view.
-type surveys map[[2]harness.Value]survey
+type surveys map[[2]record.Value]survey
 
-func (known surveys) of(p harness.Params) survey {
+func (known surveys) of(p record.Params) survey {
 	const side, depth = 32, 256
-	key := [2]harness.Value{p["view"], p["julia"]}
+	key := [2]record.Value{p["view"], p["julia"]}
 	if found, ok := known[key]; ok {
 		return found
 	}
-	coarse := harness.Params{"size": harness.Name("32x32"), "iterations": harness.Count(depth), "view": p["view"]}
+	coarse := record.Params{"size": record.Name("32x32"), "iterations": record.Count(depth), "view": p["view"]}
 	if p.Has("julia") {
 		coarse["julia"] = p["julia"]
 	}
@@ -59,7 +60,7 @@ func (known surveys) of(p harness.Params) survey {
 }
 
 // measured guesses the length of the measured region.
-func (known surveys) measured(p harness.Params, cpus int) time.Duration {
+func (known surveys) measured(p record.Params, cpus int) time.Duration {
 	s, view := sceneOf(p), known.of(p)
 	n := float64(s.row.Iterations)
 	width := min(max(lanes[p["kernel"].String()], 1), math.Ceil(float64(s.grain)/2))
@@ -71,9 +72,9 @@ func (known surveys) measured(p harness.Params, cpus int) time.Duration {
 	return time.Duration(work / parallel)
 }
 
-func (known surveys) estimate(p harness.Params, cpus int) time.Duration {
+func (known surveys) estimate(p record.Params, cpus int) time.Duration {
 	s, measured := sceneOf(p), known.measured(p, cpus)
-	total := harness.WarmUp(measured) + measured + time.Duration(s.tasks()*taskCost)
+	total := workload.WarmUp(measured) + measured + time.Duration(s.tasks()*taskCost)
 	if sample := p["sample"].Duration(); sample > 0 {
 		total += min(sample, measured) + time.Duration(2*s.tasks()*taskCost)
 	}
@@ -88,15 +89,15 @@ func PixelTime(view string) (nanoseconds float64, err error) {
 	if _, err := parseView(view); err != nil {
 		return 0, err
 	}
-	s := sceneOf(harness.Params{"size": harness.Name("2000x50"), "iterations": harness.Count(defaultIterations), "view": harness.Name(view)})
+	s := sceneOf(record.Params{"size": record.Name("2000x50"), "iterations": record.Count(defaultIterations), "view": record.Name(view)})
 	run, levels, fastest := s.row, new(kernel.Levels), time.Hour
 	for range 5 {
-		began := harness.Now()
+		began := workload.Now()
 		for pixel := int64(0); pixel < s.pixels(); pixel += run.Count {
 			s.aim(&run, pixel, s.pixels())
 			kernel.Scalar(&run, levels)
 		}
-		fastest = min(fastest, harness.Now()-began)
+		fastest = min(fastest, workload.Now()-began)
 	}
-	return float64(max(fastest, harness.ClockStep())) / float64(s.pixels()), nil
+	return float64(max(fastest, workload.ClockStep())) / float64(s.pixels()), nil
 }

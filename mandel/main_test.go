@@ -7,20 +7,22 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel/internal/kernel"
 )
 
 func testLab() harness.Lab {
 	faulty := Workload()
 	faulty.Name = "faulty-kernel"
-	faulty.Run = func(t *harness.Trial) error {
+	faulty.Run = func(t *workload.Trial) error {
 		return runWith(t, kernel.Kernel{Render: func(r *kernel.Run, levels *kernel.Levels) uint64 {
 			shorter := *r
 			shorter.Iterations--
 			return kernel.Scalar(&shorter, levels)
 		}})
 	}
-	return harness.Lab{Workloads: harness.Workloads{Workload(), faulty}}
+	return harness.Lab{Workloads: workload.Workloads{Workload(), faulty}}
 }
 
 func TestMain(m *testing.M) {
@@ -41,7 +43,7 @@ func plan(workload string, l lists) (harness.Lab, harness.Plan, error) {
 	return lab, p, err
 }
 
-func measure(tb testing.TB, workload string, l lists) (records []harness.Record) {
+func measure(tb testing.TB, workload string, l lists) (records []record.Record) {
 	tb.Helper()
 	lab, p, err := plan(workload, l)
 	if err != nil {
@@ -49,8 +51,8 @@ func measure(tb testing.TB, workload string, l lists) (records []harness.Record)
 	}
 	ctx, cancel := context.WithTimeout(tb.Context(), 8*time.Minute)
 	defer cancel()
-	err = lab.Run(ctx, p, nil, func(r harness.Record) error {
-		if workload == "mandel" && r.Status != harness.OK {
+	err = lab.Run(ctx, p, nil, func(r record.Record) error {
+		if workload == "mandel" && r.Status != record.OK {
 			tb.Errorf("%v: %s: %s", r.Params, r.Status, r.Error)
 		}
 		records = append(records, r)

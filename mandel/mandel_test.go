@@ -6,7 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // levelAt restates the definition, and shares no code with the kernels.
@@ -89,7 +90,7 @@ func TestTheJuliaSetOfZeroIsTheUnitDisc(t *testing.T) {
 }
 
 func TestAWrongKernelFailsItsTrial(t *testing.T) {
-	if r := measure(t, "faulty-kernel", lists{"size": "100x100"})[0]; r.Status != harness.Failed || !strings.Contains(r.Error, "kernel differs") {
+	if r := measure(t, "faulty-kernel", lists{"size": "100x100"})[0]; r.Status != record.Failed || !strings.Contains(r.Error, "kernel differs") {
 		t.Errorf("%s: %s", r.Status, r.Error)
 	}
 }
@@ -100,7 +101,7 @@ func TestTheAuditChecksIdentityAndNotOnlyTheTotal(t *testing.T) {
 	for order, valid := range map[[4]int]bool{{3, 1, 0, 2}: true, {0, 0, 3, 3}: false, {0, 1, 2, 2}: false} {
 		c := newCanvas(sceneOf(p.Experiments[0].Configs[0]), k, 1, "")
 		for _, task := range order {
-			c.paint(new(harness.Worker), task)
+			c.paint(new(workload.Worker), task)
 		}
 		if _, err := c.audit(40); (err == nil) != valid {
 			t.Errorf("tasks %v: %v", order, err)
@@ -120,7 +121,7 @@ func TestOwnersDoNotAliasUnderCyclic(t *testing.T) {
 }
 
 func TestGapsAreSampledOnlyOnRequest(t *testing.T) {
-	if harness.ClockStep().Microseconds() > 0 {
+	if workload.ClockStep().Microseconds() > 0 {
 		t.Skip("the clock is too coarse")
 	}
 	for _, r := range measure(t, "mandel", lists{"sample": "0,30s", "size": "50x50", "grain": "1", "threads": "1"}) {

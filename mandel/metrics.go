@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/strategies/loop"
 )
 
@@ -23,7 +23,7 @@ var (
 	}
 )
 
-func record(t *harness.Trial, outcome harness.Outcome, stats []loop.Stats) {
+func recordStats(t *workload.Trial, outcome workload.Outcome, stats []loop.Stats) {
 	scheduler, _ := loop.Find(t.Params["scheduler"].String())
 	workerTime := float64(outcome.Elapsed) * float64(len(stats))
 	t.SetMetric("elapsed_ns", float64(outcome.Elapsed))
@@ -46,7 +46,7 @@ func record(t *harness.Trial, outcome harness.Outcome, stats []loop.Stats) {
 	}
 }
 
-func recordEach[N int | time.Duration](t *harness.Trial, name string, stats []loop.Stats, of func(loop.Stats) N) (total float64) {
+func recordEach[N int | time.Duration](t *workload.Trial, name string, stats []loop.Stats, of func(loop.Stats) N) (total float64) {
 	values := make([]float64, len(stats))
 	for i, s := range stats {
 		values[i] = float64(of(s))
@@ -57,7 +57,7 @@ func recordEach[N int | time.Duration](t *harness.Trial, name string, stats []lo
 	return total
 }
 
-func recordBusy(t *harness.Trial, stats []loop.Stats, workerTime float64) {
+func recordBusy(t *workload.Trial, stats []loop.Stats, workerTime float64) {
 	t.SetMetric("busy_share", recordEach(t, "busy_ns", stats, func(s loop.Stats) time.Duration { return s.Busy })/workerTime)
 	if len(stats) > 1 {
 		times := make([]uint64, len(stats))
@@ -74,7 +74,7 @@ func origin(stats []loop.Stats) time.Duration {
 }
 
 // recordSteals keeps when steals happened and how large they were, thinned evenly if there were many.
-func recordSteals(t *harness.Trial, stats []loop.Stats) {
+func recordSteals(t *workload.Trial, stats []loop.Stats) {
 	const most = 200
 	steals := slices.DeleteFunc(timeline(stats), func(e event) bool { return e.Kind != loop.Stole })
 	kept := min(len(steals), most)
@@ -90,7 +90,7 @@ func recordSteals(t *harness.Trial, stats []loop.Stats) {
 	t.SetSeries("steal_size", sizes)
 }
 
-func recordOwners(t *harness.Trial, c *canvas) {
+func recordOwners(t *workload.Trial, c *canvas) {
 	small := smallCensus(c.tasks())
 	owners := make([]float64, small.groups())
 	for group := range owners {

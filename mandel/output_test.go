@@ -14,11 +14,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 )
 
 // written renders once with the flag set to a new file, and returns that file.
-func written(t *testing.T, flag, name string, l lists) ([]byte, harness.Record) {
+func written(t *testing.T, flag, name string, l lists) ([]byte, record.Record) {
 	t.Helper()
 	l[flag] = filepath.Join(t.TempDir(), name)
 	r := measure(t, "mandel", l)[0]

@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel/internal/kernel"
 )
 
@@ -27,7 +28,7 @@ type scene struct {
 }
 
 // sceneOf takes parameters that their domains have checked.
-func sceneOf(p harness.Params) scene {
+func sceneOf(p record.Params) scene {
 	s := scene{grain: p["grain"].Int(), row: kernel.Run{Iterations: p["iterations"].Int(), Julia: p.Has("julia")}}
 	s.width, s.height, _ = parseSize(p["size"].String())
 	view, _ := parseView(p["view"].String())
@@ -94,20 +95,20 @@ func parseCoordinates(text, form, example string) ([]float64, error) {
 	return numbers, nil
 }
 
-func sizes() harness.Domain {
-	return harness.Parsed("WxH", func(item string) ([]harness.Value, error) {
+func sizes() workload.Domain {
+	return workload.Parsed("WxH", func(item string) ([]record.Value, error) {
 		width, height, err := parseSize(item)
-		return []harness.Value{harness.Name(fmt.Sprintf("%dx%d", width, height))}, err
+		return []record.Value{record.Name(fmt.Sprintf("%dx%d", width, height))}, err
 	})
 }
 
-func coordinates(placeholder string, parse func(string) ([]float64, error)) harness.Domain {
-	return harness.Parsed(placeholder, func(item string) ([]harness.Value, error) {
+func coordinates(placeholder string, parse func(string) ([]float64, error)) workload.Domain {
+	return workload.Parsed(placeholder, func(item string) ([]record.Value, error) {
 		numbers, err := parse(item)
 		texts := make([]string, len(numbers))
 		for i, n := range numbers {
 			texts[i] = strconv.FormatFloat(n, 'g', -1, 64)
 		}
-		return []harness.Value{harness.Name(strings.Join(texts, ":"))}, err
+		return []record.Value{record.Name(strings.Join(texts, ":"))}, err
 	})
 }

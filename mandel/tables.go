@@ -1,37 +1,38 @@
 package mandel
 
 import (
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/strategies/loop"
 )
 
 var (
-	timeColumn    = harness.Column{Metric: "elapsed_ns", Header: "time", Unit: harness.Nanoseconds}
-	speedupColumn = harness.Column{Metric: "speedup", Header: "speed-up", HigherIsBetter: true}
+	timeColumn    = workload.Column{Metric: "elapsed_ns", Header: "time", Unit: workload.Nanoseconds}
+	speedupColumn = workload.Column{Metric: "speedup", Header: "speed-up", HigherIsBetter: true}
 	// Workers that finish early are what schedulers are compared on, and no flaw in a trial.
 	mutes = []string{"overlap: ", "gap: ", "busy: "}
 )
 
-func isSequential(p harness.Params) bool { return p["scheduler"].String() == sequential }
+func isSequential(p record.Params) bool { return p["scheduler"].String() == sequential }
 
-func speedupBy(name, title, param string) harness.Table {
-	return harness.Table{
-		Name: name, Title: "Speed-up over sequential, by " + title, Columns: []harness.Column{speedupColumn}, Across: param,
-		Shows: func(p harness.Params) bool { return !isSequential(p) }, Mute: mutes,
+func speedupBy(name, title, param string) workload.Table {
+	return workload.Table{
+		Name: name, Title: "Speed-up over sequential, by " + title, Columns: []workload.Column{speedupColumn}, Across: param,
+		Shows: func(p record.Params) bool { return !isSequential(p) }, Mute: mutes,
 	}
 }
 
-var tables = []harness.Table{
+var tables = []workload.Table{
 	{
 		Name: "time", Title: "Time to render",
-		Columns: []harness.Column{
+		Columns: []workload.Column{
 			timeColumn, speedupColumn,
 			{Metric: "ns_per_op", Header: "ns/pixel"},
-			{Metric: "busy_share", Header: "busy", Unit: harness.Percent, HigherIsBetter: true},
-			{Metric: "busy_jain", Header: "busy Jain", Unit: harness.Fraction, HigherIsBetter: true},
+			{Metric: "busy_share", Header: "busy", Unit: workload.Percent, HigherIsBetter: true},
+			{Metric: "busy_jain", Header: "busy Jain", Unit: workload.Fraction, HigherIsBetter: true},
 		},
 		Unranked: isSequential, Mute: mutes,
-		Charts: []harness.Chart{{Name: "distribution", Title: "Who rendered what in the first trial, sampled at up to 256 places; each worker has a hue", Picture: thumbnail}},
+		Charts: []workload.Chart{{Name: "distribution", Title: "Who rendered what in the first trial, sampled at up to 256 places; each worker has a hue", Picture: thumbnail}},
 	},
 	speedupBy("scaling", "threads", "threads"),
 	speedupBy("by-iterations", "iterations", "iterations"),
@@ -39,33 +40,33 @@ var tables = []harness.Table{
 	speedupBy("by-grain", "pixels in a task", "grain"),
 	{
 		Name: "steals", Title: "Steals",
-		Columns: []harness.Column{
+		Columns: []workload.Column{
 			timeColumn,
-			{Metric: "steals", Header: "steals", Unit: harness.Whole},
-			{Metric: "stolen_tasks", Header: "tasks moved", Unit: harness.Whole},
-			{Metric: "failed_steals", Header: "failed", Unit: harness.Whole},
-			{Metric: "double_victimisations", Header: "double", Unit: harness.Whole},
-			{Metric: "steals_from_thief", Header: "from a thief", Unit: harness.Whole},
+			{Metric: "steals", Header: "steals", Unit: workload.Whole},
+			{Metric: "stolen_tasks", Header: "tasks moved", Unit: workload.Whole},
+			{Metric: "failed_steals", Header: "failed", Unit: workload.Whole},
+			{Metric: "double_victimisations", Header: "double", Unit: workload.Whole},
+			{Metric: "steals_from_thief", Header: "from a thief", Unit: workload.Whole},
 		},
-		Shows: func(p harness.Params) bool {
+		Shows: func(p record.Params) bool {
 			scheduler, _ := loop.Find(p["scheduler"].String())
 			return scheduler.Moves && p["threads"].Int() > 1
 		},
 		Mute: mutes,
-		Charts: []harness.Chart{{Name: "timeline", Title: "Steals over time", Events: []harness.Column{
-			{Metric: "steal_at_ns", Header: "time since the start", Unit: harness.Nanoseconds},
-			{Metric: "steal_size", Header: "tasks moved", Unit: harness.Whole},
+		Charts: []workload.Chart{{Name: "timeline", Title: "Steals over time", Events: []workload.Column{
+			{Metric: "steal_at_ns", Header: "time since the start", Unit: workload.Nanoseconds},
+			{Metric: "steal_size", Header: "tasks moved", Unit: workload.Whole},
 		}}},
 	},
 	{
 		Name: "gaps", Title: "A worker's gaps between tasks, with one reading of the clock",
-		Columns: []harness.Column{
-			{Metric: "gap_p99_ns", Header: "p99", Unit: harness.Nanoseconds},
-			{Metric: "gap_p50_ns", Header: "p50", Unit: harness.Nanoseconds},
-			{Metric: "gap_p999_ns", Header: "p99.9", Unit: harness.Nanoseconds},
-			{Metric: "gap_max_ns", Header: "max", Unit: harness.Nanoseconds},
+		Columns: []workload.Column{
+			{Metric: "gap_p99_ns", Header: "p99", Unit: workload.Nanoseconds},
+			{Metric: "gap_p50_ns", Header: "p50", Unit: workload.Nanoseconds},
+			{Metric: "gap_p999_ns", Header: "p99.9", Unit: workload.Nanoseconds},
+			{Metric: "gap_max_ns", Header: "max", Unit: workload.Nanoseconds},
 		},
-		Shows:    func(p harness.Params) bool { return p["sample"].Duration() > 0 },
+		Shows:    func(p record.Params) bool { return p["sample"].Duration() > 0 },
 		Unranked: isSequential, Mute: []string{"overlap: "},
 	},
 }

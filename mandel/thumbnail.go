@@ -6,12 +6,13 @@ import (
 	"image/draw"
 	"maps"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel/internal/kernel"
 )
 
 // thumbnail draws a small distribution image from a record's owners, or returns nil if it has none.
-func thumbnail(r harness.Record) image.Image {
+func thumbnail(r record.Record) image.Image {
 	const side, deepest = 300, 250
 	whole, owners := sceneOf(r.Params), r.Series["owners"]
 	if whole.width == 0 || whole.grain < 1 || len(owners) != smallCensus(whole.tasks()).groups() {
@@ -21,11 +22,11 @@ func thumbnail(r harness.Record) image.Image {
 	view, _ := parseView(r.Params["view"].String())
 	aspect := min(max((view[3]-view[2])/(view[1]-view[0]), 0.25), 4)
 	params := maps.Clone(r.Params)
-	params["size"] = harness.Name(fmt.Sprintf("%.0fx%.0f", side/max(aspect, 1), side*min(aspect, 1)))
-	params["iterations"], params["grain"] = harness.Count(min(whole.row.Iterations, deepest)), harness.Count(1)
+	params["size"] = record.Name(fmt.Sprintf("%.0fx%.0f", side/max(aspect, 1), side*min(aspect, 1)))
+	params["iterations"], params["grain"] = record.Count(min(whole.row.Iterations, deepest)), record.Count(1)
 
 	c := newCanvas(sceneOf(params), kernel.All()[0], max(len(r.PerWorker), 1), distribution)
-	shift, counter := smallCensus(whole.tasks()).shift, new(harness.Worker)
+	shift, counter := smallCensus(whole.tasks()).shift, new(workload.Worker)
 	for pixel := range c.pixels() {
 		c.paint(counter, int(pixel))
 		x, y := pixel%c.width*whole.width/c.width, pixel/c.width*whole.height/c.height

@@ -5,20 +5,21 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel/internal/kernel"
 	"github.com/locklab/locklab/strategies/loop"
 )
 
 // A studio is one trial's scene and the means to render it.
 type studio struct {
-	trial   *harness.Trial
+	trial   *workload.Trial
 	scene   scene
 	kernel  kernel.Kernel
 	workers int
 }
 
-func run(t *harness.Trial) error {
+func run(t *workload.Trial) error {
 	k, err := findKernel(t.Params["kernel"].String())
 	if err != nil {
 		return err
@@ -26,7 +27,7 @@ func run(t *harness.Trial) error {
 	return runWith(t, k)
 }
 
-func runWith(t *harness.Trial, k kernel.Kernel) error {
+func runWith(t *workload.Trial, k kernel.Kernel) error {
 	p := t.Params
 	s := &studio{trial: t, scene: sceneOf(p), kernel: k, workers: int(p["threads"].Int())}
 	c := newCanvas(s.scene, k, s.workers, p["outmode"].String())
@@ -37,7 +38,7 @@ func runWith(t *harness.Trial, k kernel.Kernel) error {
 	if err := s.warmUp(); err != nil {
 		return err
 	}
-	outcome, err := t.Measure(harness.Job{Workers: s.workers, Work: func(w *harness.Worker) {
+	outcome, err := t.Measure(workload.Job{Workers: s.workers, Work: func(w *workload.Worker) {
 		l.Work(w.Index, func(task int) bool { return c.paint(w, task) })
 	}})
 	if err != nil {
@@ -51,7 +52,7 @@ func runWith(t *harness.Trial, k kernel.Kernel) error {
 	for i := range stats {
 		stats[i] = l.Stats(i)
 	}
-	record(t, outcome, stats)
+	recordStats(t, outcome, stats)
 	if err := s.probeGaps(p["sample"].Duration()); err != nil || t.Number > 0 {
 		return err
 	}
@@ -62,7 +63,7 @@ func runWith(t *harness.Trial, k kernel.Kernel) error {
 func (s *studio) newLoop(tasks int64) (*loop.Loop, error) {
 	p := s.trial.Params
 	return loop.New(p["scheduler"].String(), int(tasks), s.workers, loop.Options{
-		Deque: p["deque"].String(), Lock: p["lock"].String(), LockOptions: harness.LockOptions(p, s.workers),
+		Deque: p["deque"].String(), Lock: p["lock"].String(), LockOptions: workload.LockOptions(p, s.workers),
 		Victim: p["victim"].String(), MinSteal: int(p["min-steal"].Int()),
 		StealOne: p["steal"].String() == "one", Ranges: int(p["tasks"].Int()), NoDicing: p.IsOff("dicing"),
 		Seed: s.trial.Seed<<20 + uint64(s.trial.Number), Trace: true,
@@ -76,8 +77,8 @@ func (s *studio) warmUp() error {
 	if err != nil {
 		return err
 	}
-	length := harness.WarmUp(surveys{}.measured(s.trial.Params, s.trial.CPUs))
-	outcome, err := s.trial.Pass(harness.Job{Workers: s.workers, Duration: length, Work: func(w *harness.Worker) {
+	length := workload.WarmUp(surveys{}.measured(s.trial.Params, s.trial.CPUs))
+	outcome, err := s.trial.Pass(workload.Job{Workers: s.workers, Duration: length, Work: func(w *workload.Worker) {
 		l.Work(w.Index, func(int) bool { return w.Count() })
 		run, levels := s.scene.row, new(kernel.Levels)
 		middle := s.scene.height/2*s.scene.width + s.scene.width/2
@@ -94,32 +95,32 @@ func (s *studio) probeGaps(longest time.Duration) error {
 	if longest == 0 {
 		return nil
 	}
-	c, gaps := newCanvas(s.scene, s.kernel, s.workers, ""), make([]harness.Histogram, s.workers)
+	c, gaps := newCanvas(s.scene, s.kernel, s.workers, ""), make([]workload.Histogram, s.workers)
 	clear(gaps) // Writing faults the pages in now.
 	l, err := s.newLoop(s.scene.tasks())
 	if err != nil {
 		return err
 	}
-	outcome, err := s.trial.Pass(harness.Job{Workers: s.workers, Duration: longest, Work: func(w *harness.Worker) {
+	outcome, err := s.trial.Pass(workload.Job{Workers: s.workers, Duration: longest, Work: func(w *workload.Worker) {
 		var lastEnd time.Duration
 		l.Work(w.Index, func(task int) bool {
-			if began := harness.Now(); lastEnd > 0 {
+			if began := workload.Now(); lastEnd > 0 {
 				gaps[w.Index].Add(began - lastEnd)
 			}
 			goOn := c.paint(w, task)
-			lastEnd = harness.Now()
+			lastEnd = workload.Now()
 			return goOn
 		})
 	}})
 	if err == nil {
-		s.trial.SetDelays("gap", gaps, outcome, harness.P50, harness.P99, harness.P999)
+		s.trial.SetDelays("gap", gaps, outcome, workload.P50, workload.P99, workload.P999)
 	}
 	return err
 }
 
-func writeOutputs(p harness.Params, c *canvas, stats []loop.Stats) error {
+func writeOutputs(p record.Params, c *canvas, stats []loop.Stats) error {
 	if path := p["trace"].String(); path != "" {
-		if err := harness.WriteFile(path, func(w io.Writer) error { return writeTrace(w, path, stats) }); err != nil {
+		if err := workload.WriteFile(path, func(w io.Writer) error { return writeTrace(w, path, stats) }); err != nil {
 			return err
 		}
 	}
@@ -130,5 +131,5 @@ func writeOutputs(p harness.Params, c *canvas, stats []loop.Stats) error {
 	// Encoders make garbage. A low setting keeps it small beside the plane.
 	const slightGrowth = 5
 	defer debug.SetGCPercent(debug.SetGCPercent(slightGrowth))
-	return harness.WriteFile(path, func(w io.Writer) error { return newPicture(c, p["outmode"].String()).write(w, path) })
+	return workload.WriteFile(path, func(w io.Writer) error { return newPicture(c, p["outmode"].String()).write(w, path) })
 }

@@ -9,7 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel/internal/kernel"
 	"github.com/locklab/locklab/strategies/deque"
 	"github.com/locklab/locklab/strategies/loop"
@@ -28,7 +29,7 @@ const (
 )
 
 // Workload returns the Mandelbrot workload.
-func Workload() harness.Workload {
+func Workload() workload.Workload {
 	var schedulers, deques []string
 	for _, kind := range loop.Kinds() {
 		schedulers = append(schedulers, kind.Name)
@@ -36,30 +37,30 @@ func Workload() harness.Workload {
 	for _, kind := range deque.Kinds() {
 		deques = append(deques, kind.Name)
 	}
-	params := []harness.Param{
-		{Name: "scheduler", Usage: "who renders which task", Default: "steal", Domain: harness.Names(schedulers...), Contender: true},
-		{Name: "deque", Usage: "steal's deque", Default: "trylock", Domain: harness.Names(deques...), Contender: true},
+	params := []workload.Param{
+		{Name: "scheduler", Usage: "who renders which task", Default: "steal", Domain: workload.Names(schedulers...), Contender: true},
+		{Name: "deque", Usage: "steal's deque", Default: "trylock", Domain: workload.Names(deques...), Contender: true},
 	}
-	params = append(params, harness.LockParams("tas")...)
-	params = append(params, []harness.Param{
-		{Name: "victim", Usage: "whom steal robs", Default: loop.Victims()[0], Domain: harness.Names(loop.Victims()...), Contender: true},
-		{Name: "min-steal", Usage: "the fewest tasks worth moving", Default: "1", Domain: harness.Counts(1, maxTasks), Contender: true},
-		{Name: "steal", Usage: "how much of a victim's deque a thief takes", Default: "half", Domain: harness.Names("half", "one"), Contender: true},
-		{Name: "tasks", Usage: "ranges that dice is given to start with", Default: "1", Domain: harness.Counts(1, 1<<20), Contender: true},
-		{Name: "dicing", Usage: "whether dice may split them", Default: harness.On, Domain: harness.Switch(), Contender: true},
+	params = append(params, workload.LockParams("tas")...)
+	params = append(params, []workload.Param{
+		{Name: "victim", Usage: "whom steal robs", Default: loop.Victims()[0], Domain: workload.Names(loop.Victims()...), Contender: true},
+		{Name: "min-steal", Usage: "the fewest tasks worth moving", Default: "1", Domain: workload.Counts(1, maxTasks), Contender: true},
+		{Name: "steal", Usage: "how much of a victim's deque a thief takes", Default: "half", Domain: workload.Names("half", "one"), Contender: true},
+		{Name: "tasks", Usage: "ranges that dice is given to start with", Default: "1", Domain: workload.Counts(1, 1<<20), Contender: true},
+		{Name: "dicing", Usage: "whether dice may split them", Default: record.On, Domain: workload.Switch(), Contender: true},
 		{Name: "kernel", Usage: "the inner loop", Default: autoKernel, Domain: kernels(), Contender: true},
-		{Name: "threads", Usage: "number of workers; sequential always has one", Default: "max", Domain: harness.Threads()},
+		{Name: "threads", Usage: "number of workers; sequential always has one", Default: "max", Domain: workload.Threads()},
 		{Name: "size", Usage: "the plane, in pixels", Default: "4000x4000", Domain: sizes()},
-		{Name: "iterations", Usage: "N, the most steps for one pixel", Default: fmt.Sprint(defaultIterations), Domain: harness.Counts(1, math.MaxUint16)},
+		{Name: "iterations", Usage: "N, the most steps for one pixel", Default: fmt.Sprint(defaultIterations), Domain: workload.Counts(1, math.MaxUint16)},
 		{Name: "view", Usage: "the part of the complex plane", Default: "-2:2:-2:2", Domain: coordinates("REMIN:REMAX:IMMIN:IMMAX", parseView)},
 		{Name: "julia", Usage: "render this constant's Julia set", Domain: coordinates("RE:IM", parseJulia)},
-		{Name: "grain", Usage: "pixels in a task (default: one row)", Domain: harness.Counts(1, maxPixels)},
-		{Name: "sample", Usage: "longest time for a separate pass that times the gaps between tasks; 0 skips it", Default: "0s", Domain: harness.Spans(0, time.Hour)},
-		{Name: "outmode", Usage: "write an image", Domain: harness.Names(greyscale, redscale, distribution)},
-		{Name: "outfile", Usage: "where to write it; a .png name gives PNG (default " + defaultOutfile + ")", Domain: harness.Path(), Output: true},
-		{Name: "trace", Usage: "write each worker's events; a .json name gives Chrome trace events", Domain: harness.Path(), Output: true},
+		{Name: "grain", Usage: "pixels in a task (default: one row)", Domain: workload.Counts(1, maxPixels)},
+		{Name: "sample", Usage: "longest time for a separate pass that times the gaps between tasks; 0 skips it", Default: "0s", Domain: workload.Spans(0, time.Hour)},
+		{Name: "outmode", Usage: "write an image", Domain: workload.Names(greyscale, redscale, distribution)},
+		{Name: "outfile", Usage: "where to write it; a .png name gives PNG (default " + defaultOutfile + ")", Domain: workload.Path(), Output: true},
+		{Name: "trace", Usage: "write each worker's events; a .json name gives Chrome trace events", Domain: workload.Path(), Output: true},
 	}...)
-	return harness.Workload{
+	return workload.Workload{
 		Name:    "mandel",
 		Summary: "Render the Mandelbrot set under each scheduler, deque and lock",
 		Example: `  locklab mandel --scheduler all --view=-2:2:0:2
@@ -75,15 +76,15 @@ func Workload() harness.Workload {
 }
 
 // kernels is a domain in which "all" leaves out what this CPU lacks.
-func kernels() harness.Domain {
+func kernels() workload.Domain {
 	names := []string{autoKernel}
-	var available []harness.Value
+	var available []record.Value
 	for _, k := range kernel.All() {
 		if names = append(names, k.Name); k.Available {
-			available = append(available, harness.Name(k.Name))
+			available = append(available, record.Name(k.Name))
 		}
 	}
-	d := harness.Parsed("names", func(item string) ([]harness.Value, error) {
+	d := workload.Parsed("names", func(item string) ([]record.Value, error) {
 		switch item = strings.ToLower(item); item {
 		case "all":
 			return available, nil
@@ -91,7 +92,7 @@ func kernels() harness.Domain {
 			return available[len(available)-1:], nil
 		}
 		k, err := findKernel(item)
-		return []harness.Value{harness.Name(k.Name)}, err
+		return []record.Value{record.Name(k.Name)}, err
 	})
 	d.Names = names
 	return d
@@ -112,15 +113,15 @@ func findKernel(name string) (kernel.Kernel, error) {
 	return kernel.Kernel{}, fmt.Errorf("%s %q: use %s, or all", problem, name, strings.Join(usable, ", "))
 }
 
-func resolve(p harness.Params, _ int) error {
+func resolve(p record.Params, _ int) error {
 	if p.Has("outfile") && !p.Has("outmode") {
 		return errors.New("--outfile needs --outmode: add greyscale, redscale or distribution")
 	}
 	if p.Has("outmode") && !p.Has("outfile") {
-		p["outfile"] = harness.Name(defaultOutfile)
+		p["outfile"] = record.Name(defaultOutfile)
 	}
 	if !p.Has("grain") {
-		p["grain"] = harness.Count(sceneOf(p).width)
+		p["grain"] = record.Count(sceneOf(p).width)
 	}
 	scheduler := keepSchedulersOwn(p)
 	switch s := sceneOf(p); {
@@ -129,15 +130,20 @@ func resolve(p harness.Params, _ int) error {
 	case scheduler.Moves && p["threads"].Int() > maxMovers:
 		return fmt.Errorf("--threads: %s takes at most %d workers", scheduler.Name, maxMovers)
 	}
-	return harness.ResolveLock(p)
+	if queue, _ := deque.Find(p["deque"].String()); queue.Tries {
+		if err := workload.RequireTryLock(p, "the deque "+queue.Name); err != nil {
+			return err
+		}
+	}
+	return workload.ResolveLock(p)
 }
 
 // keepSchedulersOwn drops the parameters that the scheduler ignores.
-func keepSchedulersOwn(p harness.Params) loop.Kind {
+func keepSchedulersOwn(p record.Params) loop.Kind {
 	scheduler, _ := loop.Find(p["scheduler"].String())
 	queue, _ := deque.Find(p["deque"].String())
 	if scheduler.Alone {
-		p["threads"] = harness.Count(1)
+		p["threads"] = record.Count(1)
 	}
 	for name, applies := range map[string]bool{
 		"deque": scheduler.Deques, "victim": scheduler.Deques, "steal": scheduler.Deques, "tasks": scheduler.Dices, "dicing": scheduler.Dices,
@@ -152,8 +158,8 @@ func keepSchedulersOwn(p harness.Params) loop.Kind {
 }
 
 // baseline is the same picture, kernel and grain on one thread.
-func baseline(p harness.Params) harness.Params {
-	alone := harness.Params{"scheduler": harness.Name(sequential), "threads": harness.Count(1)}
+func baseline(p record.Params) record.Params {
+	alone := record.Params{"scheduler": record.Name(sequential), "threads": record.Count(1)}
 	for _, name := range []string{"kernel", "size", "iterations", "view", "julia", "grain", "sample"} {
 		if p.Has(name) {
 			alone[name] = p[name]

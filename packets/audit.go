@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // books account for the packets of a finished pass.
@@ -44,7 +44,7 @@ func (pl *pipeline) audit(tr *traffic) (books, error) {
 }
 
 // prove runs the same packets serially, which checks the answer and gives the speed-up.
-func prove(t *harness.Trial, tr *traffic, outcome harness.Outcome, taken []uint64, got tally) error {
+func prove(t *workload.Trial, tr *traffic, outcome workload.Outcome, taken []uint64, got tally) error {
 	t.SetChecksum(got.fingerprints)
 	t.SetFairness("source_", taken)
 	if outcome.Ops != sum(taken) {

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 )
@@ -14,7 +14,7 @@ import (
 type consumer struct {
 	_        hw.Pad
 	pipeline *pipeline
-	thread   *harness.Worker
+	thread   *workload.Worker
 	home     int
 	handles  []locks.Handle
 	dice     rand.PCG
@@ -107,7 +107,7 @@ func (pl *pipeline) popOrRetire(l *lane) (packet, bool) {
 func (c *consumer) process(source int, p packet) {
 	pl := c.pipeline
 	if pl.stamped(p) {
-		pl.delays[c.home].Add(harness.Now() - time.Duration(p.seed))
+		pl.delays[c.home].Add(workload.Now() - time.Duration(p.seed))
 	}
 	if pl.observe != nil {
 		pl.observe(source, p)

@@ -3,7 +3,7 @@ package packets
 import (
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks/hw"
 )
 
@@ -20,36 +20,36 @@ type dispatcher struct {
 	_               hw.Pad
 }
 
-func (d *dispatcher) run(w *harness.Worker) {
-	pl, began := d.pipeline, harness.Now()
+func (d *dispatcher) run(w *workload.Worker) {
+	pl, began := d.pipeline, workload.Now()
 	for ; d.sent < d.total && !w.Stopped(); d.sent++ {
 		source, p := d.stream.next()
 		if r := pl.lanes[source].ring; !d.offer(r, p) && !d.stall(w, r, p) {
 			break
 		}
 	}
-	d.active = harness.Now() - began
+	d.active = workload.Now() - began
 	pl.closed.Store(1)
 }
 
 func (d *dispatcher) offer(r *ring, p packet) bool {
 	if d.pipeline.stamped(p) {
-		p.seed = uint64(harness.Now())
+		p.seed = uint64(workload.Now())
 	}
 	return r.push(p)
 }
 
 // stall waits for room, and reports false if time ran out first. Only this path
 // reads the clock, and a dispatcher that is here has time to spare.
-func (d *dispatcher) stall(w *harness.Worker, r *ring, p packet) (pushed bool) {
-	began := harness.Now()
+func (d *dispatcher) stall(w *workload.Worker, r *ring, p packet) (pushed bool) {
+	began := workload.Now()
 	for !w.Stopped() {
 		if pushed = d.offer(r, p); pushed {
 			break
 		}
 		d.pipeline.idle()
 	}
-	d.stalled += harness.Now() - began
+	d.stalled += workload.Now() - began
 	return pushed
 }
 

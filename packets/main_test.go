@@ -7,10 +7,12 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 func testLab() harness.Lab {
-	all := harness.Workloads{Workload()}
+	all := workload.Workloads{Workload()}
 	for name, run := range extraRuns {
 		w := Workload()
 		w.Name, w.Run = name, run
@@ -34,7 +36,7 @@ func plan(workload string, trials int, l lists) (harness.Lab, harness.Plan, erro
 	return lab, p, err
 }
 
-func measure(tb testing.TB, workload string, trials int, l lists) []harness.Record {
+func measure(tb testing.TB, workload string, trials int, l lists) []record.Record {
 	tb.Helper()
 	lab, p, err := plan(workload, trials, l)
 	if err != nil {
@@ -42,18 +44,18 @@ func measure(tb testing.TB, workload string, trials int, l lists) []harness.Reco
 	}
 	ctx, cancel := context.WithTimeout(tb.Context(), 8*time.Minute)
 	defer cancel()
-	var records []harness.Record
-	if err := lab.Run(ctx, p, nil, func(r harness.Record) error { records = append(records, r); return nil }); err != nil {
+	var records []record.Record
+	if err := lab.Run(ctx, p, nil, func(r record.Record) error { records = append(records, r); return nil }); err != nil {
 		tb.Fatal(err)
 	}
 	return records
 }
 
-func measureOK(tb testing.TB, workload string, trials int, l lists) []harness.Record {
+func measureOK(tb testing.TB, workload string, trials int, l lists) []record.Record {
 	tb.Helper()
 	records := measure(tb, workload, trials, l)
 	for _, r := range records {
-		if r.Status != harness.OK {
+		if r.Status != record.OK {
 			tb.Fatalf("%v: %s: %s", r.Params, r.Status, r.Error)
 		}
 	}

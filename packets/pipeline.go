@@ -3,7 +3,7 @@ package packets
 import (
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 	"github.com/locklab/locklab/strategies"
@@ -36,7 +36,7 @@ type pipeline struct {
 	dispatcher *dispatcher // nil if the rings are prefilled
 	// stampEvery, if not 0, has every such packet of a source carry the time it was queued as its seed.
 	stampEvery uint32
-	delays     []harness.Histogram
+	delays     []workload.Histogram
 
 	_      hw.Pad
 	closed hw.Uint32 // set once nothing more will be pushed
@@ -68,8 +68,8 @@ func (d design) newPipeline(tr *traffic) *pipeline {
 	return pl
 }
 
-func (pl *pipeline) job(length time.Duration) harness.Job {
-	job := harness.Job{Workers: len(pl.consumers), Duration: length, Fairness: true, Work: func(w *harness.Worker) {
+func (pl *pipeline) job(length time.Duration) workload.Job {
+	job := workload.Job{Workers: len(pl.consumers), Duration: length, Fairness: true, Work: func(w *workload.Worker) {
 		c := &pl.consumers[w.Index]
 		c.thread = w
 		pl.strategy.Run(c)

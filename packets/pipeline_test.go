@@ -11,12 +11,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/strategies"
 )
 
 // extraRuns are workloads with the same parameters and another body.
-var extraRuns = map[string]func(*harness.Trial) error{
+var extraRuns = map[string]func(*workload.Trial) error{
 	"identities": checkIdentities,
 	"quitter": sabotaged(func(d *design, _ *traffic) {
 		d.strategy.Run = func(w strategies.Worker) { w.Serve(w.Home()) }
@@ -24,7 +25,7 @@ var extraRuns = map[string]func(*harness.Trial) error{
 	// One packet is handled twice and another never, while every total stays right.
 	"twin":    sabotaged(func(_ *design, tr *traffic) { tr.swapInCopy(func(p *packet) { p.serial-- }) }),
 	"corrupt": sabotaged(func(_ *design, tr *traffic) { tr.swapInCopy(func(p *packet) { p.work++ }) }),
-	"allocations": func(t *harness.Trial) error {
+	"allocations": func(t *workload.Trial) error {
 		d, err := newDesign(t)
 		if err != nil {
 			return err
@@ -39,8 +40,8 @@ var extraRuns = map[string]func(*harness.Trial) error{
 	},
 }
 
-func sabotaged(sabotage func(*design, *traffic)) func(*harness.Trial) error {
-	return func(t *harness.Trial) error {
+func sabotaged(sabotage func(*design, *traffic)) func(*workload.Trial) error {
+	return func(t *workload.Trial) error {
 		d, err := newDesign(t)
 		if err != nil {
 			return err
@@ -77,13 +78,13 @@ func (tr *traffic) swapInCopy(alter func(*packet)) {
 
 // checkIdentities runs the trial's strategy and lock on several shapes of
 // pipeline, and compares the very packets handled with those of the stream.
-func checkIdentities(t *harness.Trial) error {
+func checkIdentities(t *workload.Trial) error {
 	for _, shape := range []struct{ workers, depth, count int }{{1, 1, 7}, {2, 1, 41}, {3, 5, 13}, {t.CPUs + 2, 2, 3}} {
 		for _, mode := range [][2]string{{liveDispatch, insideLock}, {liveDispatch, outsideLock}, {prefillDispatch, outsideLock}} {
 			t.Params = maps.Clone(t.Params)
-			maps.Copy(t.Params, harness.Params{
-				"threads": harness.Count(int64(min(shape.workers, maxRoamers))), "depth": harness.Count(int64(shape.depth)),
-				"count": harness.Count(int64(shape.count)), "dispatch": harness.Name(mode[0]), "fingerprint": harness.Name(mode[1]),
+			maps.Copy(t.Params, record.Params{
+				"threads": record.Count(int64(min(shape.workers, maxRoamers))), "depth": record.Count(int64(shape.depth)),
+				"count": record.Count(int64(shape.count)), "dispatch": record.Name(mode[0]), "fingerprint": record.Name(mode[1]),
 			})
 			if err := checkShape(t); err != nil {
 				return fmt.Errorf("%+v, %v: %w", shape, mode, err)
@@ -93,7 +94,7 @@ func checkIdentities(t *harness.Trial) error {
 	return nil
 }
 
-func checkShape(t *harness.Trial) error {
+func checkShape(t *workload.Trial) error {
 	d, err := newDesign(t)
 	if err != nil {
 		return err
@@ -155,7 +156,7 @@ func TestEveryStrategyGetsTheSerialChecksum(t *testing.T) {
 	}
 }
 
-func warns(r harness.Record, text string) bool {
+func warns(r record.Record, text string) bool {
 	return strings.Contains(strings.Join(r.Warnings, "\n"), text)
 }
 
@@ -191,7 +192,7 @@ func TestADispatcherThatNeverWaitsIsTheBottleneck(t *testing.T) {
 func TestWrongAnswersFailTheTrial(t *testing.T) {
 	for workload, want := range map[string]string{"quitter": "of 10 packets were handled", "twin": "handled twice", "corrupt": "checksum"} {
 		r := measure(t, workload, 1, lists{"strategy": "lockfree", "threads": "1", "count": "10", "depth": "16"})[0]
-		if r.Status != harness.Failed || !strings.Contains(r.Error, want) {
+		if r.Status != record.Failed || !strings.Contains(r.Error, want) {
 			t.Errorf("%s: got %s, %q; want a failure with %q", workload, r.Status, r.Error, want)
 		}
 	}

@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks/hw"
 	"github.com/locklab/locklab/packets/internal/capture"
 )
@@ -39,7 +40,7 @@ func (r *replay) next() (int, packet) {
 type captures map[string]*capture.Index
 
 // of returns a configuration's capture, or nil if its load is synthetic.
-func (c captures) of(p harness.Params) (*capture.Index, error) {
+func (c captures) of(p record.Params) (*capture.Index, error) {
 	if !p.Has("pcap") {
 		return nil, nil
 	}
@@ -54,12 +55,12 @@ func (c captures) of(p harness.Params) (*capture.Index, error) {
 	return c[path], nil
 }
 
-func (c captures) input(p harness.Params) (*harness.Input, error) {
+func (c captures) input(p record.Params) (*workload.Input, error) {
 	index, err := c.of(p)
 	if index == nil {
 		return nil, err
 	}
-	input := &harness.Input{Chunks: index.Chunks, Digest: fmt.Sprintf("%d packets, crc32 %08x", index.Packets, index.Sum)}
+	input := &workload.Input{Chunks: index.Chunks, Digest: fmt.Sprintf("%d packets, crc32 %08x", index.Packets, index.Sum)}
 	if index.CutOff {
 		input.Warnings = append(input.Warnings, fmt.Sprintf("%s is cut off, or has a wrong length field, after packet %d; it is used up to there",
 			p["pcap"], index.Packets))

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // A serialRun handles packets on one thread, with no rings. It is both the
@@ -13,12 +13,12 @@ type serialRun struct {
 	// wanted is how many of each source's first packets to handle, and taken how many have been.
 	wanted, taken []uint64
 	tally         tally
-	job           harness.Job
+	job           workload.Job
 }
 
 // serial prepares a run over the first wanted packets of each source, or over all if wanted is nil.
 func (tr *traffic) serial(wanted []uint64) *serialRun {
-	r := &serialRun{wanted: wanted, taken: make([]uint64, tr.sources), job: harness.Job{Workers: 1}}
+	r := &serialRun{wanted: wanted, taken: make([]uint64, tr.sources), job: workload.Job{Workers: 1}}
 	total := tr.total
 	if wanted == nil {
 		r.wanted = slices.Repeat([]uint64{math.MaxUint64}, tr.sources)
@@ -26,11 +26,11 @@ func (tr *traffic) serial(wanted []uint64) *serialRun {
 		total = sum(wanted)
 	}
 	if tr.prefilled != nil {
-		r.job.Work = func(w *harness.Worker) { r.read(w, tr.prefilled) }
+		r.job.Work = func(w *workload.Worker) { r.read(w, tr.prefilled) }
 		return r
 	}
 	s := tr.open()
-	r.job.Work = func(w *harness.Worker) {
+	r.job.Work = func(w *workload.Worker) {
 		if w.Allow(total) {
 			r.generate(w, s)
 		}
@@ -39,7 +39,7 @@ func (tr *traffic) serial(wanted []uint64) *serialRun {
 }
 
 // generate makes the packets as it goes, as a live dispatcher does.
-func (r *serialRun) generate(w *harness.Worker, s stream) {
+func (r *serialRun) generate(w *workload.Worker, s stream) {
 	for {
 		source, p := s.next()
 		if r.taken[source] == r.wanted[source] {
@@ -57,7 +57,7 @@ func (r *serialRun) generate(w *harness.Worker, s stream) {
 
 // read takes packets that were made beforehand, as workers do from prefilled
 // rings. It goes round the sources in short turns, so that a timed run sees them all.
-func (r *serialRun) read(w *harness.Worker, prefilled [][]packet) {
+func (r *serialRun) read(w *workload.Worker, prefilled [][]packet) {
 	const turn = 16
 	for busy := true; busy; {
 		busy = false

@@ -3,7 +3,8 @@ package packets
 import (
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/packets/internal/capture"
 )
 
@@ -25,7 +26,7 @@ type loadSize struct {
 	captured uint64 // 0 for a synthetic load
 }
 
-func captureSize(p harness.Params, s capture.Summary) loadSize {
+func captureSize(p record.Params, s capture.Summary) loadSize {
 	return loadSize{meanWork: float64(s.Bytes) / float64(s.Packets) * float64(p["work-per-byte"].Int()), captured: s.Packets}
 }
 
@@ -37,7 +38,7 @@ func (s loadSize) fill(d time.Duration, sources int64) int64 {
 }
 
 // total returns the number of packets over all sources, or endless.
-func (s loadSize) total(p harness.Params) uint64 {
+func (s loadSize) total(p record.Params) uint64 {
 	sources := p["threads"].Int()
 	switch {
 	case p.Has("count"):
@@ -51,7 +52,7 @@ func (s loadSize) total(p harness.Params) uint64 {
 }
 
 // parallelism is the best speed-up that a configuration could have.
-func parallelism(p harness.Params, cpus int) float64 {
+func parallelism(p record.Params, cpus int) float64 {
 	if isSerial(p) {
 		return 1
 	}
@@ -59,7 +60,7 @@ func parallelism(p harness.Params, cpus int) float64 {
 }
 
 // measuredTime guesses the length of the measured region.
-func (s loadSize) measuredTime(p harness.Params, cpus int) time.Duration {
+func (s loadSize) measuredTime(p record.Params, cpus int) time.Duration {
 	const longest = 24 * time.Hour
 	if p.Has("duration") {
 		return p["duration"].Duration()
@@ -68,7 +69,7 @@ func (s loadSize) measuredTime(p harness.Params, cpus int) time.Duration {
 }
 
 // estimate guesses the length of a whole trial, serial check included.
-func (s loadSize) estimate(p harness.Params, cpus int) time.Duration {
+func (s loadSize) estimate(p record.Params, cpus int) time.Duration {
 	const (
 		// Packets cross between CPUs at about this cost, whatever their work.
 		handOff = 50
@@ -80,5 +81,5 @@ func (s loadSize) estimate(p harness.Params, cpus int) time.Duration {
 	if total := s.total(p); total != endless {
 		estimate = slack*estimate + handOff*float64(total)
 	}
-	return time.Duration(min(estimate, 1<<60)) + harness.WarmUp(measured) + p["sample"].Duration()
+	return time.Duration(min(estimate, 1<<60)) + workload.WarmUp(measured) + p["sample"].Duration()
 }

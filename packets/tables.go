@@ -1,43 +1,46 @@
 package packets
 
-import "github.com/locklab/locklab/harness"
+import (
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+)
 
 // Strategies are ranked by speed-up and not by packets a second: the speed-up is
 // over the same packets, however heavy the trial's draw made them.
-var speedupColumn = harness.Column{Metric: "speedup", Header: "speed-up", HigherIsBetter: true}
+var speedupColumn = workload.Column{Metric: "speedup", Header: "speed-up", HigherIsBetter: true}
 
 // The spread of workers' finishing times is part of what strategies are compared on, and no flaw in a trial.
 var speedMutes = []string{"delay: ", "no delay: ", "overlap: "}
 
-var tables = []harness.Table{
+var tables = []workload.Table{
 	{
 		Name: "throughput", Title: "Speed-up over serial on the same packets",
-		Columns: []harness.Column{
+		Columns: []workload.Column{
 			speedupColumn,
-			{Metric: "ops_per_second", Header: "packets/s", Unit: harness.Whole, HigherIsBetter: true},
+			{Metric: "ops_per_second", Header: "packets/s", Unit: workload.Whole, HigherIsBetter: true},
 			{Metric: "failed_probes_per_op", Header: "failed probes/op"},
 			{Metric: "empty_polls_per_op", Header: "empty polls/op"},
-			{Metric: "dispatcher_stall_share", Header: "stalled", Unit: harness.Percent},
+			{Metric: "dispatcher_stall_share", Header: "stalled", Unit: workload.Percent},
 		},
 		Unranked: isSerial, Mute: speedMutes,
 	},
 	{
 		Name: "scaling", Title: "Speed-up over serial, by workers",
-		Columns: []harness.Column{speedupColumn}, Across: "threads", Unranked: isSerial, Mute: speedMutes,
+		Columns: []workload.Column{speedupColumn}, Across: "threads", Unranked: isSerial, Mute: speedMutes,
 	},
 	{
 		Name: "by-work", Title: "Speed-up over serial, by work per packet",
-		Columns: []harness.Column{speedupColumn}, Across: "work", Unranked: isSerial, Mute: speedMutes,
+		Columns: []workload.Column{speedupColumn}, Across: "work", Unranked: isSerial, Mute: speedMutes,
 	},
 	{
 		Name: "fairness", Title: "Queueing delay, and fairness of the packet counts",
-		Columns: []harness.Column{
-			{Metric: "delay_p99_ns", Header: "delay p99", Unit: harness.Nanoseconds},
-			{Metric: "delay_p50_ns", Header: "delay p50", Unit: harness.Nanoseconds},
-			{Metric: "jain", Header: "workers' Jain", Unit: harness.Fraction, HigherIsBetter: true},
-			{Metric: "source_jain", Header: "sources' Jain", Unit: harness.Fraction, HigherIsBetter: true},
+		Columns: []workload.Column{
+			{Metric: "delay_p99_ns", Header: "delay p99", Unit: workload.Nanoseconds},
+			{Metric: "delay_p50_ns", Header: "delay p50", Unit: workload.Nanoseconds},
+			{Metric: "jain", Header: "workers' Jain", Unit: workload.Fraction, HigherIsBetter: true},
+			{Metric: "source_jain", Header: "sources' Jain", Unit: workload.Fraction, HigherIsBetter: true},
 		},
-		Shows: func(p harness.Params) bool {
+		Shows: func(p record.Params) bool {
 			return !isSerial(p) && (p["threads"].Int() > 1 || p["sample"].Duration() > 0)
 		},
 		Mute: []string{"no delay: ", "overlap: "},

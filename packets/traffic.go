@@ -3,7 +3,7 @@ package packets
 import (
 	"math"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/packets/internal/capture"
 )
 
@@ -21,7 +21,7 @@ type traffic struct {
 	prefilled [][]packet
 }
 
-func newTraffic(t *harness.Trial) *traffic {
+func newTraffic(t *workload.Trial) *traffic {
 	p := t.Params
 	tr := &traffic{sources: int(p["threads"].Int())}
 	tr.open = func() stream { return newSynthetic(p["load"].String(), p["work"].Int(), tr.sources, t.Seed, t.Number) }

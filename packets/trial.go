@@ -3,12 +3,12 @@ package packets
 import (
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/strategies"
 )
 
-func run(t *harness.Trial) error {
+func run(t *workload.Trial) error {
 	tr := newTraffic(t)
 	if isSerial(t.Params) {
 		return runSerial(t, tr)
@@ -20,7 +20,7 @@ func run(t *harness.Trial) error {
 	return runPipeline(t, tr, d)
 }
 
-func newDesign(t *harness.Trial) (d design, err error) {
+func newDesign(t *workload.Trial) (d design, err error) {
 	p := t.Params
 	workers := int(p["threads"].Int())
 	if d.strategy, err = strategies.Find(p["strategy"].String()); err != nil {
@@ -38,7 +38,7 @@ func newDesign(t *harness.Trial) (d design, err error) {
 		if d.strategy.Roams {
 			users = d.handles
 		}
-		lock, err := locks.New(p["lock"].String(), harness.LockOptions(p, len(users)))
+		lock, err := locks.New(p["lock"].String(), workload.LockOptions(p, len(users)))
 		if err != nil {
 			return d, err
 		}
@@ -53,11 +53,11 @@ func newDesign(t *harness.Trial) (d design, err error) {
 	return d, nil
 }
 
-func warmUpTime(t *harness.Trial, tr *traffic) time.Duration {
-	return harness.WarmUp(tr.size.measuredTime(t.Params, t.CPUs))
+func warmUpTime(t *workload.Trial, tr *traffic) time.Duration {
+	return workload.WarmUp(tr.size.measuredTime(t.Params, t.CPUs))
 }
 
-func runSerial(t *harness.Trial, tr *traffic) error {
+func runSerial(t *workload.Trial, tr *traffic) error {
 	warm := tr.serial(nil)
 	warm.job.Duration = warmUpTime(t, tr)
 	if _, err := t.Pass(warm.job); err != nil {
@@ -72,7 +72,7 @@ func runSerial(t *harness.Trial, tr *traffic) error {
 	return prove(t, tr, outcome, measured.taken, measured.tally)
 }
 
-func runPipeline(t *harness.Trial, tr *traffic, d design) error {
+func runPipeline(t *workload.Trial, tr *traffic, d design) error {
 	if _, err := t.Pass(d.newPipeline(tr).job(warmUpTime(t, tr))); err != nil {
 		return err
 	}
@@ -96,7 +96,7 @@ func runPipeline(t *harness.Trial, tr *traffic, d design) error {
 	return sampleDelays(t, tr, d)
 }
 
-func (pl *pipeline) record(t *harness.Trial, b books, outcome harness.Outcome) {
+func (pl *pipeline) record(t *workload.Trial, b books, outcome workload.Outcome) {
 	var failedProbes, emptyPolls uint64
 	for i := range pl.consumers {
 		failedProbes += pl.consumers[i].failedProbes
@@ -125,7 +125,7 @@ func (pl *pipeline) record(t *harness.Trial, b books, outcome harness.Outcome) {
 }
 
 // sampleDelays times packets from push to pop, in a pass of its own.
-func sampleDelays(t *harness.Trial, tr *traffic, d design) error {
+func sampleDelays(t *workload.Trial, tr *traffic, d design) error {
 	const (
 		// Below this mean work, reading the clock for every packet would slow the pipeline.
 		lightWork = 2000
@@ -139,7 +139,7 @@ func sampleDelays(t *harness.Trial, tr *traffic, d design) error {
 	looped := *tr
 	looped.total = endless
 	pl := d.newPipeline(&looped)
-	pl.stampEvery, pl.delays = 1, make([]harness.Histogram, tr.sources)
+	pl.stampEvery, pl.delays = 1, make([]workload.Histogram, tr.sources)
 	if tr.size.meanWork < lightWork {
 		pl.stampEvery = lightStride
 	}
@@ -150,6 +150,6 @@ func sampleDelays(t *harness.Trial, tr *traffic, d design) error {
 	if _, err := pl.audit(tr); err != nil {
 		return err
 	}
-	t.SetDelays("delay", pl.delays, outcome, harness.P50, harness.P99)
+	t.SetDelays("delay", pl.delays, outcome, workload.P50, workload.P99)
 	return nil
 }

@@ -7,7 +7,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/strategies"
 )
 
@@ -24,29 +25,29 @@ const (
 )
 
 // Workload returns the packet workload.
-func Workload() harness.Workload {
+func Workload() workload.Workload {
 	names := []string{serialStrategy}
 	for _, s := range strategies.All() {
 		names = append(names, s.Name)
 	}
-	params := []harness.Param{{Name: "strategy", Usage: "how a worker picks its next ring", Default: "all", Domain: harness.Names(names...), Contender: true}}
-	params = append(params, harness.LockParams("tas")...)
-	params = append(params, []harness.Param{
-		{Name: "fingerprint", Usage: "where it runs, as to the ring's lock", Default: insideLock, Domain: harness.Names(insideLock, outsideLock), Contender: true},
-		{Name: "threads", Usage: "workers, and so sources (default: a worker on every CPU that the dispatcher leaves)", Domain: harness.Threads()},
-		{Name: "dispatch", Usage: "when the rings are filled (default live; prefill on 2 CPUs if --threads is not given)", Domain: harness.Names(liveDispatch, prefillDispatch)},
-		{Name: "depth", Usage: "packets that a live ring holds", Default: "8", Domain: harness.Counts(1, 1<<20), Partial: true},
-		{Name: "load", Usage: "how work is distributed", Default: uniformLoad, Domain: harness.Names(constantLoad, uniformLoad, exponentialLoad)},
-		{Name: "work", Usage: "mean rounds of a fingerprint, each about a nanosecond", Default: "1000", Domain: harness.Counts(1, 1e7)},
-		{Name: "pcap", Usage: "replay a pcap or pcapng capture, plain or gzipped, in place of --load and --work", Domain: harness.Files()},
-		{Name: "work-per-byte", Usage: "rounds for each byte of a captured packet", Default: "4", Domain: harness.Counts(1, 1e4)},
-		{Name: "duration", Usage: "how long to run (default 100ms; a capture is replayed once)", Domain: harness.Spans(time.Microsecond, time.Hour)},
-		{Name: "count", Usage: "packets per source, in place of --duration", Domain: harness.Counts(1, 1e12)},
-		{Name: "sample", Usage: "length of the separate pass for queueing delay; 0 skips it", Default: "5ms", Domain: harness.Spans(0, time.Hour), Partial: true},
+	params := []workload.Param{{Name: "strategy", Usage: "how a worker picks its next ring", Default: "all", Domain: workload.Names(names...), Contender: true}}
+	params = append(params, workload.LockParams("tas")...)
+	params = append(params, []workload.Param{
+		{Name: "fingerprint", Usage: "where it runs, as to the ring's lock", Default: insideLock, Domain: workload.Names(insideLock, outsideLock), Contender: true},
+		{Name: "threads", Usage: "workers, and so sources (default: a worker on every CPU that the dispatcher leaves)", Domain: workload.Threads()},
+		{Name: "dispatch", Usage: "when the rings are filled (default live; prefill on 2 CPUs if --threads is not given)", Domain: workload.Names(liveDispatch, prefillDispatch)},
+		{Name: "depth", Usage: "packets that a live ring holds", Default: "8", Domain: workload.Counts(1, 1<<20), Partial: true},
+		{Name: "load", Usage: "how work is distributed", Default: uniformLoad, Domain: workload.Names(constantLoad, uniformLoad, exponentialLoad)},
+		{Name: "work", Usage: "mean rounds of a fingerprint, each about a nanosecond", Default: "1000", Domain: workload.Counts(1, 1e7)},
+		{Name: "pcap", Usage: "replay a pcap or pcapng capture, plain or gzipped, in place of --load and --work", Domain: workload.Files()},
+		{Name: "work-per-byte", Usage: "rounds for each byte of a captured packet", Default: "4", Domain: workload.Counts(1, 1e4)},
+		{Name: "duration", Usage: "how long to run (default 100ms; a capture is replayed once)", Domain: workload.Spans(time.Microsecond, time.Hour)},
+		{Name: "count", Usage: "packets per source, in place of --duration", Domain: workload.Counts(1, 1e12)},
+		{Name: "sample", Usage: "length of the separate pass for queueing delay; 0 skips it", Default: "5ms", Domain: workload.Spans(0, time.Hour), Partial: true},
 	}...)
 
 	files := captures{}
-	return harness.Workload{
+	return workload.Workload{
 		Name:    "packets",
 		Summary: "Fingerprint packets from per-worker rings, under each queue-selection strategy",
 		Example: `  locklab packets --strategy lockfree,home --lock all --threads 1 --work 25,800
@@ -55,7 +56,7 @@ func Workload() harness.Workload {
 		Params:  params,
 		Resolve: files.resolve,
 		Input:   files.input,
-		Estimate: func(p harness.Params, cpus int) time.Duration {
+		Estimate: func(p record.Params, cpus int) time.Duration {
 			size, _ := files.size(p) // Input reports a file that cannot be read.
 			return size.estimate(p, cpus)
 		},
@@ -64,7 +65,7 @@ func Workload() harness.Workload {
 	}
 }
 
-func (c captures) size(p harness.Params) (loadSize, error) {
+func (c captures) size(p record.Params) (loadSize, error) {
 	index, err := c.of(p)
 	if index == nil {
 		return loadSize{meanWork: float64(p["work"].Int())}, err
@@ -72,14 +73,14 @@ func (c captures) size(p harness.Params) (loadSize, error) {
 	return captureSize(p, index.Summary), nil
 }
 
-func (c captures) resolve(p harness.Params, cpus int) error {
+func (c captures) resolve(p record.Params, cpus int) error {
 	if p.Has("duration") && p.Has("count") {
 		return errors.New("--duration and --count both end a trial: give only one")
 	}
 	if !p.Has("dispatch") {
 		// A dispatcher would leave one worker, and so no choice of ring.
-		if p["dispatch"] = harness.Name(liveDispatch); cpus == 2 && !p.Has("threads") {
-			p["dispatch"] = harness.Name(prefillDispatch)
+		if p["dispatch"] = record.Name(liveDispatch); cpus == 2 && !p.Has("threads") {
+			p["dispatch"] = record.Name(prefillDispatch)
 		}
 	}
 	live := p["dispatch"].String() == liveDispatch
@@ -87,7 +88,7 @@ func (c captures) resolve(p harness.Params, cpus int) error {
 		if live {
 			cpus--
 		}
-		p["threads"] = harness.Count(int64(min(max(cpus, 1), maxRoamers)))
+		p["threads"] = record.Count(int64(min(max(cpus, 1), maxRoamers)))
 	}
 	strategy, _ := strategies.Find(p["strategy"].String()) // Serial neither locks nor roams.
 	drop := func(unused bool, names ...string) {
@@ -110,9 +111,9 @@ func (c captures) resolve(p harness.Params, cpus int) error {
 	switch {
 	case p.Has("duration") || p.Has("count") || p.Has("pcap"):
 	case live:
-		p["duration"] = harness.Span(defaultDuration)
+		p["duration"] = record.Span(defaultDuration)
 	default:
-		p["count"] = harness.Count(size.fill(defaultDuration, threads))
+		p["count"] = record.Count(size.fill(defaultDuration, threads))
 	}
 	switch {
 	case strategy.Roams && threads > maxRoamers:
@@ -122,7 +123,12 @@ func (c captures) resolve(p harness.Params, cpus int) error {
 	case !live && size.total(p) > maxStored:
 		return fmt.Errorf("prefilling %d packets is over the limit of %d in memory: lower --count, or use --dispatch live", size.total(p), maxStored)
 	}
-	return harness.ResolveLock(p)
+	if strategy.Tries {
+		if err := workload.RequireTryLock(p, "the strategy "+strategy.Name); err != nil {
+			return err
+		}
+	}
+	return workload.ResolveLock(p)
 }
 
-func isSerial(p harness.Params) bool { return p["strategy"].String() == serialStrategy }
+func isSerial(p record.Params) bool { return p["strategy"].String() == serialStrategy }

@@ -3,6 +3,9 @@
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd)
 
+# main is the folder of an outside lab's main package, or empty for locklab's own.
+main=''
+
 # These come from 'locklab stage'.
 job_id='' job_command='' job_args='' job_out='' job_dry_run='' job_shard=''
 export -n job_id job_command job_args job_out job_dry_run job_shard
@@ -49,21 +52,29 @@ platform() {
 # program PLATFORM prints the name of locklab there.
 program() { case $1 in windows-*) echo locklab.exe ;; *) echo locklab ;; esac }
 
+# choose_main DIR ships that folder's main package in place of locklab's own.
+choose_main() {
+	main=$(CDPATH='' cd -- "$1" 2>/dev/null && pwd) || die 2 "--main: there is no folder '$1': name the one whose main calls lab.Main"
+	command -v go >/dev/null || die 1 "--main: building your lab needs Go: install it"
+	[ "$(cd "$main" && go list -f '{{.Name}}' .)" = main ] || die 2 "--main: $1 holds no main package: name the folder whose main calls lab.Main"
+	(cd "$main" && go list -deps .) | grep -x 'github.com/locklab/locklab/lab' >/dev/null || die 2 "--main: the program in $1 does not call lab.Main"
+}
+
 # binary_for PLATFORM prints the path of a static locklab: a release archive's own, or else a new build.
 binary_for() {
 	local name
 	name=$(program "$1")
-	if [ "$(cat "$root/PLATFORM" 2>/dev/null)" = "$1" ]; then
+	if [ -z "$main" ] && [ "$(cat "$root/PLATFORM" 2>/dev/null)" = "$1" ]; then
 		echo "$root/$name"
-	elif [ -f "$root/hosts/$1/$name" ]; then
+	elif [ -z "$main" ] && [ -f "$root/hosts/$1/$name" ]; then
 		echo "$root/hosts/$1/$name"
-	elif [ ! -f "$root/go.mod" ]; then
+	elif [ -z "$main" ] && [ ! -f "$root/go.mod" ]; then
 		die 1 "this archive has no locklab for $1: use the archive for that platform, or a clone and Go"
 	else
 		command -v go >/dev/null || die 1 "building locklab for $1 needs Go: install it, or use a release archive"
 		if [ ! -f "$work/bin/$1/$name" ]; then
-			say "Building locklab for $1"
-			(cd "$root" && CGO_ENABLED=0 GOOS=${1%-*} GOARCH=${1#*-} GOAMD64=v1 go build -ldflags=-s -o "$work/bin/$1/$name" ./cmd/locklab) >&2 || exit 1
+			say "Building ${main:-locklab} for $1"
+			(cd "${main:-$root/cmd/locklab}" && CGO_ENABLED=0 GOOS=${1%-*} GOARCH=${1#*-} GOAMD64=v1 go build -ldflags=-s -o "$work/bin/$1/$name" .) >&2 || exit 1
 		fi
 		echo "$work/bin/$1/$name"
 	fi

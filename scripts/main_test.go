@@ -13,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -20,6 +21,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 )
 
 // awkward goes into names and paths, which must arrive unchanged.
@@ -165,7 +167,7 @@ func (u user) whole(folder string, trials int) harness.Results {
 		u.Fatalf("%d of %d trials, with notes %q", u.lines(folder), trials, notes)
 	}
 	for _, r := range results.Records {
-		if r.Status != harness.OK || len(r.CPUs) == 0 {
+		if r.Status != record.OK || len(r.CPUs) == 0 {
 			u.Errorf("got %+v", r)
 		}
 	}
@@ -192,4 +194,19 @@ strategy = "serial"
 threads = 1
 pcap = %q
 `, awkward, "../captures/"+awkward+".pcap"))
+}
+
+// withOwnLab gives the user Go, and returns the option that ships the example lab.
+func (u user) withOwnLab() (user, string) {
+	examples, err := filepath.Abs("../examples")
+	must(u.T, err)
+	goCommand, err := exec.LookPath("go")
+	must(u.T, err)
+	u.env = append(slices.Clone(u.env), "PATH="+filepath.Dir(goCommand)+":/usr/bin:/bin")
+	for _, name := range []string{"GOCACHE", "GOMODCACHE", "GOFLAGS", "GOPROXY"} {
+		value, err := exec.CommandContext(u.Context(), goCommand, "env", name).Output()
+		must(u.T, err)
+		u.env = append(u.env, name+"="+strings.TrimSpace(string(value)))
+	}
+	return u, "--main=" + examples
 }

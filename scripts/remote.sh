@@ -6,6 +6,7 @@
 #
 #     --out DIR   where the results go (default: a new folder under results/)
 #     --dir DIR   where to work on the host, from its home (default: .cache/locklab)
+#     --main DIR  ship your own lab: the folder of a main package that calls lab.Main
 #     -F FILE     another ssh config file
 #     --stop      end the run that the same command began; its trials are kept
 #
@@ -22,6 +23,7 @@ while [ "$1" != -- ]; do
 	-h | --help) help && exit ;;
 	--out) need "$@" && out=$2 && shift ;;
 	--dir) need "$@" && base=${2#\~/} && shift ;;
+	--main) need "$@" && choose_main "$2" && shift ;;
 	-F) need "$@" && ssh+=(-F "$2") && shift ;;
 	--stop) stop=yes ;;
 	-* | '') die 2 "unknown option '$1': locklab's own go after --; see --help" ;;
@@ -71,18 +73,18 @@ home() { if [ ${#hosts[@]} = 1 ]; then echo "$out"; else echo "$out/$(label "$1"
 
 # fetch HOST returns locklab's exit status there.
 fetch() {
-	local line='' parcel=$work/parcel folder
+	local line='' unpacked=$work/unpacked folder
 	folder=$(home "$1")
-	rm -rf "$parcel" && mkdir -p "$parcel" "$folder" && job "$1" pack >"$work/packed" || return 1
+	rm -rf "$unpacked" && mkdir -p "$unpacked" "$folder" && job "$1" pack >"$work/packed" || return 1
 	{
 		while [ "$line" = "${line#*locklab-status }" ]; do IFS= read -r line || return 1; done
-		cat | (cd "$parcel" && tar -xzf -) || return 1
+		cat | (cd "$unpacked" && tar -xzf -) || return 1
 	} <"$work/packed"
-	rmdir "$parcel/outputs" 2>/dev/null || true
-	if [ -d "$parcel/results" ]; then
-		mv "$parcel"/results/* "$parcel" && rmdir "$parcel/results" || return 1
+	rmdir "$unpacked/outputs" 2>/dev/null || true
+	if [ -d "$unpacked/results" ]; then
+		mv "$unpacked"/results/* "$unpacked" && rmdir "$unpacked/results" || return 1
 	fi
-	cp -R "$parcel/." "$folder" || return 1
+	cp -R "$unpacked/." "$folder" || return 1
 	cat "$folder/output.txt"
 	if [ -f "$folder/manifest.json" ]; then
 		"$locklab" report "$folder" >/dev/null || return 1

@@ -99,3 +99,14 @@ func TestIntegrationRemoteOnSeveralHosts(t *testing.T) {
 		t.Errorf("a stopped run gave status %d and %d trials:\n%s", cmd.ProcessState.ExitCode(), u.lines("long"), &out)
 	}
 }
+
+func TestIntegrationRemoteShipsAnOutsideLab(t *testing.T) {
+	u, main := newUser(t).withOwnLab()
+	args := append(u.startSSH(), "one", main, "--out=own", "--", "inventory", "--lock=cas,mutex", "--trials=1")
+	u.expect(u.run(0, "remote.sh", args...), "Cost of one operation", " cas ")
+	if program := u.whole("own", 2).Program; program != "mylab" {
+		t.Errorf("the manifest names the program %q", program)
+	}
+	u.expect(u.run(2, "remote.sh", "--main=absent", "one", "--", "counter"), "there is no folder")
+	u.expect(u.run(2, "remote.sh", main+"/../locks", "one", "--", "counter"), "holds no main package")
+}

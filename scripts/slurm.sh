@@ -10,6 +10,7 @@
 #     --partition P, --account A, --qos Q, --constraint C, --reservation R, --nodelist L, --mem M
 #     --sbatch OPTION   any other option for the array, as in --sbatch=--mail-type=FAIL
 #     --arch ARCH       the nodes' architecture, if it is not this machine's
+#     --main DIR        ship your own lab: the folder of a main package that calls lab.Main
 #     --out DIR         on a file system that the nodes share (default: a new folder under results/)
 #     --wait            wait for the merge, and print its tables
 #     --dry-run         print the batch script, and submit nothing
@@ -28,6 +29,7 @@ while [ "$1" != -- ]; do
 	--wait) wait=yes ;;
 	--dry-run) dry_run=yes ;;
 	--out) need "$@" && out=$2 && shift ;;
+	--main) need "$@" && choose_main "$2" && shift ;;
 	--sbatch) need "$@" && extra="$extra $(quote "$2")" && shift ;;
 	--cpus | --shards)
 		need "$@"

@@ -89,6 +89,10 @@ func TestIntegrationSlurm(t *testing.T) {
 	u.awaitMerge("again")
 	u.whole("again", 4)
 
+	withGo, main := u.withOwnLab()
+	u.expect(withGo.run(0, "slurm.sh", main, "--partition=lab", "--cpus=1", "--out=own", "--wait", "--", "inventory", "--lock=cas", "--trials=2"), " cas ")
+	u.whole("own", 2)
+
 	u.expect(u.run(1, "slurm.sh", "--partition=lab", "--cpus=1024", "--wait", "--", "counter", "--lock=tas"), "FAILED: shard 1/1", "--cpus 1024: only")
 }
 

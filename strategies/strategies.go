@@ -6,9 +6,9 @@
 package strategies
 
 import (
-	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/locklab/locklab/internal/names"
 )
 
 // A Strategy is one way for workers to share queues.
@@ -19,6 +19,8 @@ type Strategy struct {
 	Locks bool
 	// Roams says that a worker may serve queues other than its own. That needs Locks.
 	Roams bool
+	// Tries says that a worker uses TryLock.
+	Tries bool
 	// Run is one worker's loop. It returns, holding no lock, once Running is false.
 	Run func(Worker)
 }
@@ -47,8 +49,8 @@ var registry = []Strategy{
 	{Name: "lockfree", Summary: "take from your own queue, with no lock", Run: lockFree},
 	{Name: "home", Summary: "take from your own queue, under its lock", Locks: true, Run: home},
 	{Name: "random", Summary: "pick a random queue for each item, and wait for its lock", Locks: true, Roams: true, Run: random},
-	{Name: "last", Summary: "try random queues until a lock is free, and stay until that queue is empty", Locks: true, Roams: true, Run: last},
-	{Name: "awesome", Summary: "like last, but start at your own queue and probe in sequence", Locks: true, Roams: true, Run: awesome},
+	{Name: "last", Summary: "try random queues until a lock is free, and stay until that queue is empty", Locks: true, Roams: true, Tries: true, Run: last},
+	{Name: "awesome", Summary: "like last, but start at your own queue and probe in sequence", Locks: true, Roams: true, Tries: true, Run: awesome},
 }
 
 // All returns every strategy.
@@ -56,12 +58,5 @@ func All() []Strategy { return slices.Clone(registry) }
 
 // Find returns the strategy with the given name, in any letter case.
 func Find(name string) (Strategy, error) {
-	var names []string
-	for _, s := range registry {
-		if strings.EqualFold(s.Name, name) {
-			return s, nil
-		}
-		names = append(names, s.Name)
-	}
-	return Strategy{}, fmt.Errorf("unknown strategy %q: use one of %s", name, strings.Join(names, ", "))
+	return names.Find("strategy", registry, name, func(s Strategy) string { return s.Name })
 }

@@ -3,7 +3,7 @@ package workloads
 import (
 	"context"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/strategies/forkjoin"
 )
 
@@ -16,12 +16,12 @@ func (r *recursion[P, R]) analyse(fresh func() analysable) (forkjoin.Analysis, e
 }
 
 // analyse sets the predicted bounds beside the measured time.
-func analyse(t *harness.Trial, fresh func() analysable, s setup, measured harness.Outcome) error {
+func analyse(t *workload.Trial, fresh func() analysable, s setup, measured workload.Outcome) error {
 	var (
 		a       forkjoin.Analysis
 		problem error
 	)
-	if _, err := t.Pass(harness.Job{Workers: 1, Work: func(*harness.Worker) { a, problem = fresh().analyse(fresh) }}); err != nil {
+	if _, err := t.Pass(workload.Job{Workers: 1, Work: func(*workload.Worker) { a, problem = fresh().analyse(fresh) }}); err != nil {
 		return err
 	}
 	least, most := a.Bounds(s.workers, float64(min(s.workers, t.CPUs)))

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/strategies/iterative"
 	"github.com/locklab/locklab/strategies/pool"
 )
@@ -92,7 +92,7 @@ func (g *grid) inTurn(sweep func(*sweep) (largest float64)) {
 
 func (g *grid) answer() (uint64, error) { return g.verify() }
 
-func (g *grid) job(s setup) (job harness.Job, done func() error, err error) {
+func (g *grid) job(s setup) (job workload.Job, done func() error, err error) {
 	largest := iterative.NewReduction(s.workers, 0, func(a, b float64) float64 { return max(a, b) })
 	g.sweeps[0].prepare()
 	switch s.runtime {
@@ -159,7 +159,7 @@ func (g *grid) strips(workers int, largest *iterative.Reduction[float64]) func(w
 }
 
 // filaments makes a task of every point, inside the measured region.
-func (g *grid) filaments(s setup, largest *iterative.Reduction[float64]) (harness.Job, func() error, error) {
+func (g *grid) filaments(s setup, largest *iterative.Reduction[float64]) (workload.Job, func() error, error) {
 	team, err := iterative.New(iterative.Options{Workers: s.workers, Manual: true, NoCoarsening: s.IsOff("coarsening")})
 	phases := make([]iterative.Phase, len(g.sweeps))
 	for i := range phases {
@@ -187,11 +187,11 @@ func (g *grid) filaments(s setup, largest *iterative.Reduction[float64]) (harnes
 }
 
 // queued submits each sweep as a range of rows for each worker, and leaves the rest to dicing.
-func (g *grid) queued(s setup, largest *iterative.Reduction[float64]) (harness.Job, func() error, error) {
+func (g *grid) queued(s setup, largest *iterative.Reduction[float64]) (workload.Job, func() error, error) {
 	// fewestPoints keeps a piece from costing less than its way through the queue.
 	const fewestPoints = 4096
 	p, err := pool.New(pool.Options{
-		Workers: s.workers, Manual: true, Lock: s.Params["lock"].String(), LockOptions: harness.LockOptions(s.Params, s.workers),
+		Workers: s.workers, Manual: true, Lock: s.Params["lock"].String(), LockOptions: workload.LockOptions(s.Params, s.workers),
 		NoDicing: s.IsOff("dicing"), NoPrefetch: s.IsOff("prefetch"),
 	})
 	jobs := map[*sweep]*pool.Job{}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 	"github.com/locklab/locklab/strategies/forkjoin"
@@ -32,7 +32,7 @@ func (r *recursion[P, R]) answer() (uint64, error) {
 	return sum, err
 }
 
-func (r *recursion[P, R]) job(s setup) (job harness.Job, done func() error, err error) {
+func (r *recursion[P, R]) job(s setup) (job workload.Job, done func() error, err error) {
 	switch s.runtime {
 	case sequential:
 		job, done = s.plain(func(int) { r.result = r.plain(r.root) })
@@ -47,7 +47,7 @@ func (r *recursion[P, R]) job(s setup) (job harness.Job, done func() error, err 
 	default:
 		p, err := forkjoin.New(forkjoin.Options{
 			Workers: s.workers, Manual: true, Deque: s.Params["deque"].String(), Lock: s.Params["lock"].String(),
-			LockOptions: harness.LockOptions(s.Params, s.workers), NoPruning: s.IsOff("pruning"), NoStealing: s.IsOff("stealing"),
+			LockOptions: workload.LockOptions(s.Params, s.workers), NoPruning: s.IsOff("pruning"), NoStealing: s.IsOff("stealing"),
 		})
 		if err != nil {
 			return job, nil, err
@@ -101,7 +101,7 @@ func newBag[P, R any](r *recursion[P, R], s setup) (*bag[P, R], error) {
 	b := &bag[P, R]{recursion: r, handles: make([]locks.Handle, s.workers), problems: append(make([]P, 0, 4096), r.root)}
 	b.unsolved.Store(1)
 	b.queued.Store(1)
-	lock, err := locks.New(s.Params["lock"].String(), harness.LockOptions(s.Params, s.workers))
+	lock, err := locks.New(s.Params["lock"].String(), workload.LockOptions(s.Params, s.workers))
 	for i := 0; i < s.workers && err == nil; i++ {
 		b.handles[i], err = lock.NewHandle()
 	}

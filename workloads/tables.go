@@ -1,36 +1,39 @@
 package workloads
 
-import "github.com/locklab/locklab/harness"
+import (
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+)
 
 var (
-	timeColumn    = harness.Column{Metric: "elapsed_ns", Header: "time", Unit: harness.Nanoseconds}
-	speedupColumn = harness.Column{Metric: "speedup", Header: "speed-up", HigherIsBetter: true}
+	timeColumn    = workload.Column{Metric: "elapsed_ns", Header: "time", Unit: workload.Nanoseconds}
+	speedupColumn = workload.Column{Metric: "speedup", Header: "speed-up", HigherIsBetter: true}
 	mutes         = []string{"overlap: "}
 )
 
-func isSequential(p harness.Params) bool { return p["runtime"].String() == sequential }
+func isSequential(p record.Params) bool { return p["runtime"].String() == sequential }
 
-var tables = []harness.Table{
+var tables = []workload.Table{
 	{
 		Name: "time", Title: "Time of one run",
-		Columns: []harness.Column{
+		Columns: []workload.Column{
 			timeColumn, speedupColumn, {Metric: "ns_per_op", Header: "ns/task"},
-			{Metric: "forks", Header: "real forks", Unit: harness.Whole}, {Metric: "steals", Header: "steals", Unit: harness.Whole},
+			{Metric: "forks", Header: "real forks", Unit: workload.Whole}, {Metric: "steals", Header: "steals", Unit: workload.Whole},
 		},
 		Unranked: isSequential, Mute: mutes,
 	},
 	{
-		Name: "scaling", Title: "Speed-up over sequential, by threads", Columns: []harness.Column{speedupColumn}, Across: "threads",
-		Shows: func(p harness.Params) bool { return !isSequential(p) }, Mute: mutes,
+		Name: "scaling", Title: "Speed-up over sequential, by threads", Columns: []workload.Column{speedupColumn}, Across: "threads",
+		Shows: func(p record.Params) bool { return !isSequential(p) }, Mute: mutes,
 	},
 	{
 		Name: "analysis", Title: "Measured time against the bounds from work and span",
-		Columns: []harness.Column{
+		Columns: []workload.Column{
 			timeColumn,
-			{Metric: "least_ns", Header: "T1/p", Unit: harness.Nanoseconds}, {Metric: "bound_ns", Header: "bound", Unit: harness.Nanoseconds},
-			{Metric: "work_ns", Header: "work T1", Unit: harness.Nanoseconds}, {Metric: "span_ns", Header: "span", Unit: harness.Nanoseconds},
+			{Metric: "least_ns", Header: "T1/p", Unit: workload.Nanoseconds}, {Metric: "bound_ns", Header: "bound", Unit: workload.Nanoseconds},
+			{Metric: "work_ns", Header: "work T1", Unit: workload.Nanoseconds}, {Metric: "span_ns", Header: "span", Unit: workload.Nanoseconds},
 			{Metric: "parallelism", Header: "parallelism", HigherIsBetter: true},
 		},
-		Shows: func(p harness.Params) bool { return p["analysis"].String() == harness.On }, Mute: mutes,
+		Shows: func(p record.Params) bool { return p["analysis"].String() == record.On }, Mute: mutes,
 	},
 }

@@ -9,12 +9,13 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // A setup is one configuration.
 type setup struct {
-	harness.Params
+	record.Params
 	runtime string
 	workers int
 	// report receives a runtime's own figures.
@@ -26,9 +27,9 @@ func (s setup) on(r interface {
 	Serve(worker int)
 	Close()
 }, lead func(context.Context) error,
-) (harness.Job, func() error) {
+) (workload.Job, func() error) {
 	var err error
-	return harness.Job{Workers: s.workers, Work: func(w *harness.Worker) {
+	return workload.Job{Workers: s.workers, Work: func(w *workload.Worker) {
 		if w.Index > 0 {
 			r.Serve(w.Index)
 			return
@@ -39,8 +40,8 @@ func (s setup) on(r interface {
 }
 
 // plain completes a job that has no runtime to fail.
-func (s setup) plain(work func(worker int)) (harness.Job, func() error) {
-	job := harness.Job{Workers: s.workers, Work: func(w *harness.Worker) { work(w.Index) }}
+func (s setup) plain(work func(worker int)) (workload.Job, func() error) {
+	job := workload.Job{Workers: s.workers, Work: func(w *workload.Worker) { work(w.Index) }}
 	if s.runtime == goroutines {
 		job.Workers, job.Delegates = 1, s.workers
 	}
@@ -48,10 +49,10 @@ func (s setup) plain(work func(worker int)) (harness.Job, func() error) {
 }
 
 // perform runs a program, and returns its checked answer.
-func perform(p program, s setup, pass func(harness.Job) (harness.Outcome, error)) (harness.Outcome, uint64, error) {
+func perform(p program, s setup, pass func(workload.Job) (workload.Outcome, error)) (workload.Outcome, uint64, error) {
 	job, done, err := p.job(s)
 	if err != nil {
-		return harness.Outcome{}, 0, err
+		return workload.Outcome{}, 0, err
 	}
 	outcome, err := pass(job)
 	if err == nil {
@@ -67,7 +68,7 @@ func perform(p program, s setup, pass func(harness.Job) (harness.Outcome, error)
 	return outcome, sum, err
 }
 
-func run(t *harness.Trial) error {
+func run(t *workload.Trial) error {
 	app, n := appOf(t.Params), int(t.Params["size"].Int())
 	s := setup{t.Params, t.Params["runtime"].String(), int(t.Params["threads"].Int()), t.SetMetric}
 	if s.runtime == goroutines {
@@ -91,16 +92,16 @@ func run(t *harness.Trial) error {
 		}
 		return err
 	}
-	if t.Params["analysis"].String() == harness.On {
+	if t.Params["analysis"].String() == record.On {
 		return analyse(t, func() analysable { return app.build(n).(analysable) }, s, outcome)
 	}
 	return nil
 }
 
 // warmUp brings the CPUs up to speed, and runs the same code on the smallest input.
-func warmUp(t *harness.Trial, app App, s setup) error {
+func warmUp(t *workload.Trial, app App, s setup) error {
 	if s.runtime != goroutines {
-		spin := harness.Job{Workers: s.workers, Duration: harness.WarmUp(0), Work: func(w *harness.Worker) {
+		spin := workload.Job{Workers: s.workers, Duration: workload.WarmUp(0), Work: func(w *workload.Worker) {
 			for running := true; running; {
 				running = w.Count()
 			}

@@ -9,7 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/strategies/deque"
 )
 
@@ -42,7 +43,7 @@ type sizes struct {
 // A program is an application with its input, for one run.
 type program interface {
 	// job runs it on a runtime. done releases that runtime, and reports how the run went.
-	job(setup) (job harness.Job, done func() error, err error)
+	job(setup) (job workload.Job, done func() error, err error)
 	// answer returns the result's checksum, and an error if the result is wrong.
 	answer() (uint64, error)
 }
@@ -55,7 +56,7 @@ func Apps() []App {
 // Runtimes returns those that the application runs on.
 func (a App) Runtimes() []string { return append([]string{sequential, coarse, goroutines}, a.fine...) }
 
-func appOf(p harness.Params) App {
+func appOf(p record.Params) App {
 	apps := Apps()
 	return apps[max(slices.IndexFunc(apps, func(a App) bool { return a.Name == p["workload"].String() }), 0)]
 }
@@ -67,7 +68,7 @@ const (
 )
 
 // Workload returns the tasks workload.
-func Workload() harness.Workload {
+func Workload() workload.Workload {
 	var apps, deques []string
 	for _, a := range Apps() {
 		apps = append(apps, a.Name)
@@ -75,33 +76,33 @@ func Workload() harness.Workload {
 	for _, kind := range deque.Kinds() {
 		deques = append(deques, kind.Name)
 	}
-	toggle := func(name, usage string) harness.Param {
-		return harness.Param{Name: name, Usage: usage, Default: harness.On, Domain: harness.Switch(), Contender: true}
+	toggle := func(name, usage string) workload.Param {
+		return workload.Param{Name: name, Usage: usage, Default: record.On, Domain: workload.Switch(), Contender: true}
 	}
-	return harness.Workload{
+	return workload.Workload{
 		Name:    "tasks",
 		Summary: "Run small applications on fine-grain task runtimes, against hand-written versions",
 		Example: `  locklab tasks --workload fib,quad --threads 1,max
   locklab tasks --workload jacobi --runtime sequential,coarse,iterative --coarsening on,off
   locklab tasks --workload quicksort --runtime forkjoin --analysis on`,
-		Params: slices.Concat([]harness.Param{
-			{Name: "workload", Usage: "the application", Default: "all", Domain: harness.Names(apps...)},
+		Params: slices.Concat([]workload.Param{
+			{Name: "workload", Usage: "the application", Default: "all", Domain: workload.Names(apps...)},
 			{
 				Name: "runtime", Usage: "what runs it", Default: "all", Contender: true,
-				Domain: harness.Names(sequential, coarse, goroutines, onForkjoin, onIterative, onPool),
+				Domain: workload.Names(sequential, coarse, goroutines, onForkjoin, onIterative, onPool),
 			},
-			{Name: "threads", Usage: "number of workers; sequential always has one", Default: "max", Domain: harness.Threads()},
-			{Name: "size", Usage: "the input's size; 'locklab list workloads' gives each default", Domain: harness.Counts(0, 1e9)},
-			{Name: "deque", Usage: "forkjoin's deque", Default: "chaselev", Domain: harness.Names(deques...), Contender: true},
-		}, harness.LockParams("ttas"), []harness.Param{
+			{Name: "threads", Usage: "number of workers; sequential always has one", Default: "max", Domain: workload.Threads()},
+			{Name: "size", Usage: "the input's size; 'locklab list workloads' gives each default", Domain: workload.Counts(0, 1e9)},
+			{Name: "deque", Usage: "forkjoin's deque", Default: "chaselev", Domain: workload.Names(deques...), Contender: true},
+		}, workload.LockParams("ttas"), []workload.Param{
 			toggle("pruning", "forkjoin turns forks into calls"), toggle("stealing", "forkjoin's idle workers steal"),
 			toggle("coarsening", "iterative runs patterns of tasks as loops"),
 			toggle("dicing", "pool splits tasks"), toggle("prefetch", "pool prefetches the next task's buffers"),
-			{Name: "analysis", Usage: "also measure forkjoin's work and span", Default: harness.Off, Domain: harness.Switch(), Contender: true},
+			{Name: "analysis", Usage: "also measure forkjoin's work and span", Default: record.Off, Domain: workload.Switch(), Contender: true},
 		}),
 		Resolve: resolve, Estimate: estimate, Run: run, Tables: tables,
-		Baseline: func(p harness.Params) harness.Params {
-			return harness.Params{"workload": p["workload"], "size": p["size"], "runtime": harness.Name(sequential), "threads": harness.Count(1)}
+		Baseline: func(p record.Params) record.Params {
+			return record.Params{"workload": p["workload"], "size": p["size"], "runtime": record.Name(sequential), "threads": record.Count(1)}
 		},
 	}
 }
@@ -109,15 +110,15 @@ func Workload() harness.Workload {
 // DefaultSize returns the size that the application has unless --size says otherwise.
 func (a App) DefaultSize() int64 { return a.size.usual }
 
-func resolve(p harness.Params, _ int) error {
+func resolve(p record.Params, _ int) error {
 	app, runtime := appOf(p), p["runtime"].String()
 	if !p.Has("size") {
-		p["size"] = harness.Count(app.size.usual)
+		p["size"] = record.Count(app.size.usual)
 	}
 	n := p["size"].Int()
 	switch {
 	case !slices.Contains(app.Runtimes(), runtime):
-		return harness.Mismatch{
+		return workload.Mismatch{
 			Params: [2]string{"workload", "runtime"},
 			Reason: fmt.Sprintf("%s does not run on %s: use %s", app.Name, runtime, strings.Join(app.Runtimes(), ", ")),
 		}
@@ -126,12 +127,12 @@ func resolve(p harness.Params, _ int) error {
 	case app.size.powerOfTwo && bits.OnesCount64(uint64(n)) != 1:
 		return fmt.Errorf("--size: %s takes a power of two, not %d", app.Name, n)
 	case runtime == goroutines && app.tasks(float64(n)) > mostGoroutines:
-		return harness.Mismatch{
+		return workload.Mismatch{
 			Params: [2]string{"runtime", "runtime"},
 			Reason: fmt.Sprintf("%s at size %d would start over %d goroutines: lower --size, or use another runtime", app.Name, n, mostGoroutines),
 		}
 	case runtime == sequential:
-		p["threads"] = harness.Count(1)
+		p["threads"] = record.Count(1)
 	case p["threads"].Int() > mostWorkers:
 		return fmt.Errorf("--threads: tasks takes at most %d", mostWorkers)
 	}
@@ -147,10 +148,15 @@ func resolve(p harness.Params, _ int) error {
 			delete(p, name)
 		}
 	}
-	return harness.ResolveLock(p)
+	if forks && queue.Tries {
+		if err := workload.RequireTryLock(p, "the deque "+queue.Name); err != nil {
+			return err
+		}
+	}
+	return workload.ResolveLock(p)
 }
 
-func estimate(p harness.Params, cpus int) time.Duration {
+func estimate(p record.Params, cpus int) time.Duration {
 	const goroutineCost, forkCost, callSlowdown = 1500, 80, 4 // rough nanoseconds, and a ratio
 	app, n := appOf(p), float64(p["size"].Int())
 	work, alone := app.cost(n), app.cost(n) // Making the input and checking the answer take about as long as a run.
@@ -162,9 +168,9 @@ func estimate(p harness.Params, cpus int) time.Duration {
 	case p.IsOff("coarsening"):
 		work *= callSlowdown
 	}
-	if p["analysis"].String() == harness.On {
+	if p["analysis"].String() == record.On {
 		alone += 3*app.cost(n) + forkCost*app.tasks(n)
 	}
 	const longest = float64(365 * 24 * time.Hour)
-	return harness.WarmUp(0) + time.Duration(min(alone+work/float64(min(p["threads"].Int(), int64(cpus))), longest))
+	return workload.WarmUp(0) + time.Duration(min(alone+work/float64(min(p["threads"].Int(), int64(cpus))), longest))
 }

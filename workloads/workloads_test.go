@@ -11,10 +11,12 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel"
 )
 
-var offered = harness.Workloads{Workload(), mandel.Workload()}
+var offered = workload.Workloads{Workload(), mandel.Workload()}
 
 func TestMain(m *testing.M) {
 	harness.ServeTrial(offered)
@@ -29,12 +31,12 @@ func plan(workload string, l lists) (harness.Lab, harness.Plan, error) {
 	return lab, p, err
 }
 
-func measure(t *testing.T, workload string, l lists) (records []harness.Record) {
+func measure(t *testing.T, workload string, l lists) (records []record.Record) {
 	t.Helper()
 	lab, p, err := plan(workload, l)
 	if err == nil {
-		err = lab.Run(t.Context(), p, nil, func(r harness.Record) error {
-			if records = append(records, r); r.Status != harness.OK {
+		err = lab.Run(t.Context(), p, nil, func(r record.Record) error {
+			if records = append(records, r); r.Status != record.OK {
 				t.Errorf("%v: %s: %s", r.Params, r.Status, r.Error)
 			}
 			return nil
@@ -72,9 +74,9 @@ func TestEveryRuntimeGivesTheSameAnswer(t *testing.T) {
 }
 
 func TestEveryCheckCanFail(t *testing.T) {
-	alone := func(job harness.Job) (harness.Outcome, error) {
-		job.Work(new(harness.Worker))
-		return harness.Outcome{}, nil
+	alone := func(job workload.Job) (workload.Outcome, error) {
+		job.Work(new(workload.Worker))
+		return workload.Outcome{}, nil
 	}
 	for _, app := range Apps() {
 		p := app.build(sizeFor(app))

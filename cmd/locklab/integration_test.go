@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 )
 
 func TestIntegrationBenchstatComparesTwoRuns(t *testing.T) {
@@ -57,7 +57,7 @@ func TestIntegrationOrdinaryUserGetsCounters(t *testing.T) {
 	cmd.Args[0], cmd.Dir = "locklab", "/"
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 	out, err := cmd.Output()
-	var r harness.Record
+	var r record.Record
 	if err == nil {
 		err = json.Unmarshal(out, &r)
 	}

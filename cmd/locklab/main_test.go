@@ -2,13 +2,10 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"os/exec"
 	"strconv"
-	"strings"
 	"testing"
 
-	"github.com/locklab/locklab/harness"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
@@ -38,19 +35,4 @@ func statusOf(err error) int {
 		return -1
 	}
 	return 0
-}
-
-func TestAFailedTrialFailsTheRunAndIsNamed(t *testing.T) {
-	records := []harness.Record{
-		{Status: harness.OK},
-		{Status: harness.TimedOut},
-		{Status: harness.Failed, Experiment: "e", Params: harness.Params{"threads": harness.Count(2)}, Trial: 3, Error: "wrong answer"},
-	}
-	if err := failure(failedTrials(records[:2])); exitStatus(err) != 0 {
-		t.Errorf("a timeout gave %v", err)
-	}
-	err := failure(failedTrials(records))
-	if exitStatus(err) != exitFailed || !strings.Contains(fmt.Sprint(err), "e threads=2, trial 3: wrong answer") {
-		t.Errorf("got %v", err)
-	}
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 )
 
 const plannedTrials = 40
@@ -63,8 +64,8 @@ func expectResumeFinishes(t *testing.T, dir string, wrapper ...string) {
 	}
 	trials := map[string]bool{}
 	for line := range bytes.Lines(after) {
-		var r harness.Record
-		if err := json.Unmarshal(line, &r); err != nil || r.Status != harness.OK || trials[fmt.Sprint(r.Params, r.Trial)] {
+		var r record.Record
+		if err := json.Unmarshal(line, &r); err != nil || r.Status != record.OK || trials[fmt.Sprint(r.Params, r.Trial)] {
 			t.Fatalf("bad or repeated record %s (%v)", line, err)
 		}
 		trials[fmt.Sprint(r.Params, r.Trial)] = true
@@ -75,7 +76,7 @@ func expectResumeFinishes(t *testing.T, dir string, wrapper ...string) {
 }
 
 func TestResumeAfterASignal(t *testing.T) {
-	for signal, status := range map[syscall.Signal]int{syscall.SIGINT: exitInterrupted, syscall.SIGTERM: exitInterrupted, syscall.SIGKILL: -1} {
+	for signal, status := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 130, syscall.SIGKILL: -1} {
 		t.Run(signal.String(), func(t *testing.T) {
 			dir := t.TempDir()
 			cmd, stderr := start(t, "locklab", smallRun(dir)...)
@@ -99,7 +100,7 @@ func TestResumeAfterAFullDisk(t *testing.T) {
 	}
 	limited := append([]string{"-c", cpu, "sh", "-c", `ulimit -f 16 && exec locklab "$@"`, "sh"}, smallRun(dir)...)
 	cmd, stderr := start(t, "taskset", limited...)
-	if got := statusOf(cmd.Wait()); got != exitFailed || !strings.Contains(stderr.String(), "file too large") {
+	if got := statusOf(cmd.Wait()); got != 1 || !strings.Contains(stderr.String(), "file too large") {
 		t.Fatalf("exit status %d:\n%s", got, stderr)
 	}
 	expectResumeFinishes(t, dir, "taskset", "-c", cpu)
@@ -134,7 +135,7 @@ func TestNoChildOutlivesItsParentAndNoFolderIsShared(t *testing.T) {
 	eventually(t, "a trial", func() bool { return len(childrenOf(cmd.Process.Pid)) > 0 })
 
 	rival, stderr := start(t, "locklab", "run", "--resume", "--out", dir)
-	if got := statusOf(rival.Wait()); got != exitUsage || !strings.Contains(stderr.String(), "another locklab is running") {
+	if got := statusOf(rival.Wait()); got != 2 || !strings.Contains(stderr.String(), "another locklab is running") {
 		t.Errorf("a second run exited %d:\n%s", got, stderr)
 	}
 

@@ -4,17 +4,17 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/harness/report"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/internal/simulate"
-	"github.com/locklab/locklab/locks"
 	"github.com/spf13/pflag"
 )
 
@@ -27,13 +27,14 @@ func main() {
 
 func run(stdout, stderr io.Writer, args []string) error {
 	w, flags := simulate.Workload(), pflag.NewFlagSet("scripts/simulate.sh", pflag.ContinueOnError)
+	w.Simulate = simulate.Trial
 	for _, p := range w.Params {
 		flags.String(p.Name, p.Default, p.Usage)
 	}
 	settings := harness.Settings{Pin: "none"}
 	flags.IntVar(&settings.Trials, "trials", 6, "runs of each configuration, which differ only in jitter")
 	flags.Uint64Var(&settings.Seed, "seed", 1, "seed of that jitter")
-	out := flags.String("out", filepath.Join("results", time.Now().Format("20060102-150405-simulated")), "the new results `folder`")
+	out := flags.String("out", "", "the new results `folder` (default: one under results/)")
 	asJSON := flags.Bool("json", false, "print a JSON record for each trial, in place of tables")
 	if err := flags.Parse(args); err != nil {
 		return err
@@ -57,59 +58,32 @@ func run(stdout, stderr io.Writer, args []string) error {
 	}
 
 	// No real host has these facts, so the records are never pooled with measured ones.
-	lab := harness.Lab{Workloads: harness.Workloads{w}, Host: harness.Host{Hostname: "simulator", Model: "SIMULATED machine", OS: "simulated", Arch: "none"}.Imagine(simulate.MostCores)}
+	lab := harness.Lab{Workloads: workload.Workloads{w}, Host: harness.Host{Hostname: "simulator", Model: "SIMULATED machine", OS: "simulated", Arch: "none"}.Imagine(simulate.MostCores)}
 	plan, _, err := lab.Plan(settings, []harness.Experiment{e})
 	if err != nil {
 		return err
 	}
-	results := harness.Results{Manifest: lab.Manifest(plan, "simulator")}
-	folder, err := harness.CreateFolder(*out, results.Manifest, report.Files()...)
+	session, err := lab.Start(lab.Manifest(plan, "simulator"), harness.Saving{Dir: *out, Label: "simulated", Derived: report.Files()})
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(stderr, "Simulating %d trials, with a line transfer of %s\n", plan.Size(), e.Lists["transfer"])
-	for i := 0; i < plan.Size() && err == nil; i++ {
-		var r harness.Record
-		if r, err = trial(plan, i); err == nil {
-			results.Records, err = append(results.Records, r), folder.Append(r)
+	err = session.Measure(context.Background(), 0, func(r record.Record) error {
+		if *asJSON {
+			return r.WriteLine(stdout)
 		}
-		if err == nil && *asJSON {
-			err = r.WriteLine(stdout)
-		}
-	}
-	if err = errors.Join(err, folder.Close()); err != nil {
+		return nil
+	})
+	if err = errors.Join(err, session.Close()); err != nil {
 		return err
 	}
-	summary, err := report.New(results, lab.Workloads)
+	summary, err := report.New(session.Results, lab.Workloads)
 	if err != nil {
 		return err
 	}
 	if !*asJSON {
 		err = summary.Text(stdout)
 	}
-	fmt.Fprintln(stderr, "Results are in", *out)
-	return errors.Join(err, summary.Save(*out))
-}
-
-func trial(plan harness.Plan, i int) (harness.Record, error) {
-	e := plan.Experiments[0]
-	p, number := e.Configs[i/plan.Trials], i%plan.Trials
-	lock, err := locks.New(p["lock"].String(), locks.Options{Slots: simulate.MostCores})
-	if err != nil {
-		return harness.Record{}, err
-	}
-	o, err := simulate.Counter(lock, int(p["threads"].Int()), p["transfer"].Duration(), plan.Seed<<20+uint64(number))
-	ops, squares := float64(o.Ops), 0.0
-	for _, n := range o.PerCore {
-		squares += float64(n * n)
-	}
-	return harness.Record{
-		Format: 1, Experiment: e.Name, Workload: e.Workload, Params: p, Trial: number, Status: harness.OK,
-		Ops: o.Ops, Seconds: o.Nanoseconds / 1e9, PerWorker: o.PerCore,
-		Metrics: map[string]float64{
-			"transfers_per_op": float64(o.Transfers) / ops, "ns_per_op": o.Nanoseconds / ops, "ops_per_second": ops / o.Nanoseconds * 1e9,
-			"jain": ops * ops / (float64(len(o.PerCore)) * squares),
-		},
-		Warnings: []string{"simulated: a model's prediction; do not pool it with measurements"},
-	}, err
+	fmt.Fprintln(stderr, "Results are in", session.Dir)
+	return errors.Join(err, summary.Save(session.Dir))
 }

@@ -49,7 +49,7 @@ func lockScaling(cpus int) harness.Experiment {
 	return harness.Experiment{
 		Name: "lock-scaling", Title: "how does the cost grow with the threads?",
 		Workload: "counter", Tables: []string{"scaling"},
-		Lists: lists{"lock": "all", "threads": threads(ladder(cpus, 2, 4)...), "duration": "200ms", "sample": "0"},
+		Lists: lists{"lock": "all", "threads": threadList(ladder(cpus, 2, 4)...), "duration": "200ms", "sample": "0"},
 	}
 }
 
@@ -57,7 +57,7 @@ func workScaling(cpus int) harness.Experiment {
 	return harness.Experiment{
 		Name: "work-scaling", Title: "how does the cost grow when threads share a fixed number of increments?",
 		Workload: "counter", Tables: []string{"cost", "scaling"},
-		Lists: lists{"lock": "all", "threads": threads(ladder(cpus, 2)...), "count": "500000", "sample": "0"},
+		Lists: lists{"lock": "all", "threads": threadList(ladder(cpus, 2)...), "count": "500000", "sample": "0"},
 		// Spinning FIFO locks would need many minutes once oversubscribed.
 		Timeout: 3 * time.Second, GiveUp: 3,
 	}
@@ -67,7 +67,7 @@ func lockFairness(cpus int) harness.Experiment {
 	return harness.Experiment{
 		Name: "lock-fairness", Title: "does every thread get its share?",
 		Workload: "counter", Tables: []string{"fairness"},
-		Lists: lists{"lock": lockNames(everyLock), "threads": threads(max(cpus, 2)), "duration": "200ms", "sample": "200ms"},
+		Lists: lists{"lock": lockNames(everyLock), "threads": threadList(max(cpus, 2)), "duration": "200ms", "sample": "200ms"},
 	}
 }
 
@@ -77,7 +77,7 @@ func waitPolicies(cpus int) harness.Experiment {
 		Workload: "counter", Tables: []string{"scaling"},
 		Lists: lists{
 			"lock": lockNames(func(k locks.Kind) bool { return k.Spins }), "wait": "all",
-			"threads": threads(1, cpus, 4*cpus), "duration": "200ms", "sample": "0",
+			"threads": threadList(1, cpus, 4*cpus), "duration": "200ms", "sample": "0",
 		},
 	}
 }
@@ -88,7 +88,7 @@ func backoffSweep(cpus int) harness.Experiment {
 		Workload: "counter", Tables: []string{"cost", "fairness"},
 		Lists: lists{
 			"lock": "backoff", "backoff-max": "4us,16us,64us,256us,1ms,4ms",
-			"threads": threads(max(cpus, 2)), "duration": "200ms", "sample": "100ms",
+			"threads": threadList(max(cpus, 2)), "duration": "200ms", "sample": "100ms",
 		},
 	}
 }
@@ -100,6 +100,6 @@ func adaptiveGrid(cpus int) harness.Experiment {
 	return harness.Experiment{
 		Name: "adaptive-grid", Title: "where does adaptive beat sync.Mutex, and where does it lose?",
 		Workload: "counter", Tables: []string{"versus"},
-		Lists: lists{"lock": "mutex,adaptive", "hold": loads, "think": loads, "threads": threads(counts...), "duration": "50ms", "sample": "40ms"},
+		Lists: lists{"lock": "mutex,adaptive", "hold": loads, "think": loads, "threads": threadList(counts...), "duration": "50ms", "sample": "40ms"},
 	}
 }

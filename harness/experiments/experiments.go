@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/names"
 )
 
 type lists = map[string]string
@@ -38,23 +40,16 @@ func Suites(cpus int) []Suite {
 
 // Find returns the experiments that a suite's or an experiment's name stands for.
 func Find(name string, cpus int) ([]harness.Experiment, error) {
-	if strings.EqualFold(name, "all") {
-		return All(cpus), nil
-	}
-	var names []string
-	for _, suite := range Suites(cpus) {
-		if strings.EqualFold(name, suite.Name) {
-			return suite.Experiments, nil
-		}
-		names = append(names, suite.Name)
-	}
+	choices := Suites(cpus)
 	for _, e := range All(cpus) {
-		if strings.EqualFold(name, e.Name) {
-			return []harness.Experiment{e}, nil
-		}
-		names = append(names, e.Name)
+		choices = append(choices, Suite{Name: e.Name, Experiments: []harness.Experiment{e}})
 	}
-	return nil, harness.Unknown("suite or experiment", name, append(names, "all"))
+	choices = append(choices, Suite{Name: "all", Experiments: All(cpus)})
+	nameOf := func(s Suite) string { return s.Name }
+	if suite, found := names.Lookup(choices, name, nameOf); found {
+		return suite.Experiments, nil
+	}
+	return nil, names.Unknown("suite or experiment", name, names.Of(choices, nameOf))
 }
 
 // with returns the experiment with some of its lists replaced.
@@ -77,11 +72,11 @@ func ladder(cpus int, multiples ...int) []int {
 	return counts
 }
 
-// threads writes thread counts as a list.
-func threads(counts ...int) string {
+// threadList writes thread counts as a list.
+func threadList(counts ...int) string {
 	var items []string
 	for _, n := range counts {
-		items = append(items, strconv.Itoa(min(n, harness.MaxThreads)))
+		items = append(items, strconv.Itoa(min(n, workload.MaxThreads)))
 	}
 	return strings.Join(slices.Compact(items), ",")
 }

@@ -9,13 +9,14 @@ import (
 	"github.com/locklab/locklab/counters"
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel"
 	"github.com/locklab/locklab/packets"
 	apps "github.com/locklab/locklab/workloads"
 )
 
 func labWith(cpus int) harness.Lab {
-	lab := harness.Lab{Workloads: harness.Workloads{counters.Workload(), packets.Workload(), mandel.Workload(), apps.Workload()}}
+	lab := harness.Lab{Workloads: workload.Workloads{counters.Workload(), packets.Workload(), mandel.Workload(), apps.Workload()}}
 	for id := range cpus {
 		lab.Host.CPUs = append(lab.Host.CPUs, host.CPU{ID: id, Core: id})
 	}
@@ -24,7 +25,7 @@ func labWith(cpus int) harness.Lab {
 
 func TestLadderFollowsTheHost(t *testing.T) {
 	for cpus, want := range map[int]string{1: "1,2,4", 2: "1,2,4,8", 6: "1,2,4,6,12,24", 16: "1,2,4,8,16,32,64"} {
-		if got := threads(ladder(cpus, 2, 4)...); got != want {
+		if got := threadList(ladder(cpus, 2, 4)...); got != want {
 			t.Errorf("%d CPUs: got %s, want %s", cpus, got, want)
 		}
 	}
@@ -38,9 +39,9 @@ func TestBuiltInsAreValidOnAnyHost(t *testing.T) {
 			if err != nil || len(notes) > 0 {
 				t.Errorf("%s on %d CPUs: %v %q", e.Name, cpus, err, notes)
 			}
-			workload, _ := lab.Workloads.Find(e.Workload)
+			w, _ := lab.Workloads.Find(e.Workload)
 			for _, name := range e.Tables {
-				if !slices.ContainsFunc(workload.Tables, func(table harness.Table) bool { return table.Name == name }) {
+				if !slices.ContainsFunc(w.Tables, func(table workload.Table) bool { return table.Name == name }) {
 					t.Errorf("%s asks for the unknown table %q", e.Name, name)
 				}
 			}

@@ -29,7 +29,7 @@ func plane(workers, pixelsEach int) string {
 func hawes(cpus int) harness.Experiment {
 	return harness.Experiment{Workload: "mandel", Lists: lists{
 		"scheduler": "sequential,static,steal", "deque": "trylock", "lock": "futex", "kernel": "scalar",
-		"threads": threads(min(cpus, 4)), "size": "3000x3000",
+		"threads": threadList(min(cpus, 4)), "size": "3000x3000",
 	}}
 }
 
@@ -40,7 +40,7 @@ func named(name, title, tables string, e harness.Experiment) harness.Experiment 
 
 func mandelSpeedup(cpus int) harness.Experiment {
 	return named("mandel-speedup", "does stealing scale where static blocks do not?", "scaling",
-		with(hawes(cpus), lists{"scheduler": "sequential,static,steal,monitor", "threads": threads(ladder(cpus)...)}))
+		with(hawes(cpus), lists{"scheduler": "sequential,static,steal,monitor", "threads": threadList(ladder(cpus)...)}))
 }
 
 func mandelIterations(cpus int) harness.Experiment {
@@ -55,20 +55,20 @@ func mandelSize(cpus int) harness.Experiment {
 
 func mandelSchedulers(cpus int) harness.Experiment {
 	return named("mandel-schedulers", "which scheduler evens out an uneven picture?", "time,steals", harness.Experiment{
-		Workload: "mandel", Lists: lists{"scheduler": "all", "view": upperHalf, "threads": threads(cpus), "size": plane(min(cpus, 16), 25_000_000)},
+		Workload: "mandel", Lists: lists{"scheduler": "all", "view": upperHalf, "threads": threadList(cpus), "size": plane(min(cpus, 16), 25_000_000)},
 	})
 }
 
 func mandelVictims(cpus int) harness.Experiment {
 	return named("mandel-victims", "whom should a thief rob, and of how little?", "steals",
-		with(hawes(cpus), lists{"scheduler": "steal", "victim": "all", "min-steal": "1,8", "view": upperHalf, "threads": threads(max(cpus, 2))}))
+		with(hawes(cpus), lists{"scheduler": "steal", "victim": "all", "min-steal": "1,8", "view": upperHalf, "threads": threadList(max(cpus, 2))}))
 }
 
 func mandelDeques(cpus int) harness.Experiment {
 	return named("mandel-deques", "how small must a task be for the deque to matter?", "by-grain", harness.Experiment{
 		Workload: "mandel", Lists: lists{
 			"scheduler": "sequential,steal", "deque": "all", "lock": "tas,mutex,mcs", "kernel": "scalar", "view": upperHalf,
-			"threads": threads(cpus), "size": "2000x2000", "grain": "2,16,128,2000",
+			"threads": threadList(cpus), "size": "2000x2000", "grain": "2,16,128,2000",
 		},
 	})
 }

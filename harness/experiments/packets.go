@@ -57,7 +57,7 @@ func speedUp(e harness.Experiment, cpus int, l length) harness.Experiment {
 		rungs = ladder(packetWorkers(cpus), 2)
 	}
 	e.Tables = []string{"scaling"}
-	return dispatched(with(e, lists{"threads": threads(rungs...)}), live, l, 4000)
+	return dispatched(with(e, lists{"threads": threadList(rungs...)}), live, l, 4000)
 }
 
 func packetOverhead(cpus int, l length) harness.Experiment {

@@ -15,14 +15,14 @@ func quick(cpus int) []harness.Experiment {
 	perRung := (ladderTime / time.Duration(len(rungs))).Truncate(time.Millisecond)
 	return []harness.Experiment{
 		with(lockOverhead(), lists{"duration": "10ms"}),
-		with(lockScaling(cpus), lists{"threads": threads(rungs...), "duration": perRung.String()}),
+		with(lockScaling(cpus), lists{"threads": threadList(rungs...), "duration": perRung.String()}),
 		with(lockFairness(cpus), lists{"duration": "20ms", "sample": "10ms"}),
 		oneTable("throughput", with(packetOverhead(cpus, brief), lists{"lock": "tas,mutex", "work": "200"})),
 		oneTable("throughput", with(packetExponential(cpus, brief), lists{
 			"strategy": "lockfree,random,last,awesome", "lock": "tas", "fingerprint": "outside",
-			"work": "4000", "threads": threads(min(packetWorkers(cpus), quickWorkers)),
+			"work": "4000", "threads": threadList(min(packetWorkers(cpus), quickWorkers)),
 		})),
-		with(mandelSchedulers(cpus), lists{"size": plane(min(cpus, quickWorkers), 4_000_000), "threads": threads(min(max(cpus, 2), quickWorkers))}),
+		with(mandelSchedulers(cpus), lists{"size": plane(min(cpus, quickWorkers), 4_000_000), "threads": threadList(min(max(cpus, 2), quickWorkers))}),
 	}
 }
 

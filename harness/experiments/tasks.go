@@ -9,8 +9,8 @@ func taskExperiments(cpus int) []harness.Experiment {
 	}
 	return []harness.Experiment{
 		tasks("task-scaling", "do fine-grain programs keep up with hand-written ones?", "scaling",
-			lists{"workload": "all", "runtime": "sequential,coarse,forkjoin,iterative,pool", "threads": threads(ladder(cpus)...)}),
+			lists{"workload": "all", "runtime": "sequential,coarse,forkjoin,iterative,pool", "threads": threadList(ladder(cpus)...)}),
 		tasks("task-forks", "what do pruning and stealing buy, and what would goroutines cost?", "time",
-			lists{"workload": "fib", "size": "27", "runtime": "sequential,goroutines,forkjoin", "pruning": "all", "stealing": "all", "threads": threads(cpus)}),
+			lists{"workload": "fib", "size": "27", "runtime": "sequential,goroutines,forkjoin", "pruning": "all", "stealing": "all", "threads": threadList(cpus)}),
 	}
 }

@@ -15,7 +15,7 @@ func tasks(name, title, table string, l lists) harness.Experiment {
 var analysed = []string{"matadd", "quad", "quicksort"}
 
 func ateiaExperiments(s scale) []harness.Experiment {
-	threads := counts(max(min(s.cpus, 16), 2))
+	threads := threadList(max(min(s.cpus, 16), 2))
 	return []harness.Experiment{
 		tasks("threads", "a thread for each element, against a pool", "time", lists{
 			"workload": "matadd", "runtime": "sequential,goroutines,forkjoin", "pruning": "on,off", "threads": threads, "size": s.choose("400", "1000"),

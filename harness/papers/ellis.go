@@ -15,19 +15,19 @@ var ellis = Paper{
 func ellisExperiments(s scale) []harness.Experiment {
 	workers := max(min(s.cpus, 6), 2)
 	render := func(name, title, table string, changes lists) harness.Experiment {
-		l := lists{"scheduler": "sequential,dice", "dicing": "on,off", "lock": "ttas", "kernel": "scalar", "size": "640x480", "threads": counts(workers)}
+		l := lists{"scheduler": "sequential,dice", "dicing": "on,off", "lock": "ttas", "kernel": "scalar", "size": "640x480", "threads": threadList(workers)}
 		maps.Copy(l, changes)
 		return harness.Experiment{Name: name, Title: title, Workload: "mandel", Tables: []string{table}, Lists: l}
 	}
 	return []harness.Experiment{
 		render("dicing", "dicing against a plain queue", "time", lists{"iterations": "1000", "tasks": s.choose("1,2,3,6,12,24", "1-24")}),
 		// Every point of this view is in the set, and so costs the same.
-		render("even", "dicing an even load", "time", lists{"iterations": "200", "view": "-0.2:0.2:-0.2:0.2", "tasks": counts(4 * workers)}),
+		render("even", "dicing an even load", "time", lists{"iterations": "200", "view": "-0.2:0.2:-0.2:0.2", "tasks": threadList(4 * workers)}),
 		tasks("nbody", "Barnes-Hut", "time", lists{
-			"workload": "nbody", "runtime": "sequential,pool", "prefetch": "on,off", "threads": counts(workers), "size": s.choose("10000,100000", "10000,1000000"),
+			"workload": "nbody", "runtime": "sequential,pool", "prefetch": "on,off", "threads": threadList(workers), "size": s.choose("10000,100000", "10000,1000000"),
 		}),
 		tasks("lu", "LU with and without prefetching", "time", lists{
-			"workload": "lu", "runtime": "pool", "prefetch": "on,off", "threads": counts(workers), "size": s.choose("1000", "1000,2000,3000,4000"),
+			"workload": "lu", "runtime": "pool", "prefetch": "on,off", "threads": threadList(workers), "size": s.choose("1000", "1000,2000,3000,4000"),
 		}),
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 )
 
 // evidence is one paper's records.
@@ -14,7 +15,7 @@ type evidence struct {
 	paper  string
 	plan   harness.Plan
 	cpus   int
-	trials map[string][]harness.Record // by experiment
+	trials map[string][]record.Record // by experiment
 }
 
 // values returns the counts that a parameter takes in an experiment, smallest first.
@@ -31,7 +32,7 @@ func (e evidence) values(experiment, param string) []int64 {
 	return slices.Compact(slices.Sorted(slices.Values(found)))
 }
 
-func (e evidence) configs(experiment string) []harness.Params {
+func (e evidence) configs(experiment string) []record.Params {
 	for _, x := range e.plan.Experiments {
 		if x.Name == e.paper+"-"+experiment {
 			return x.Configs
@@ -57,7 +58,7 @@ func is[T string | int | int64](param string, value T) string {
 
 // of returns a metric of the one configuration that meets the conditions.
 func (e evidence) of(experiment, metric string, conditions ...string) series {
-	return e.computed(experiment, func(r harness.Record) float64 {
+	return e.computed(experiment, func(r record.Record) float64 {
 		if v, ok := r.Metrics[metric]; ok {
 			return v
 		}
@@ -67,7 +68,7 @@ func (e evidence) of(experiment, metric string, conditions ...string) series {
 
 // computed is of for any figure. A configuration with a trial that did not end well
 // gives nothing, as the trials that happened to finish would flatter it.
-func (e evidence) computed(experiment string, figure func(harness.Record) float64, conditions ...string) series {
+func (e evidence) computed(experiment string, figure func(record.Record) float64, conditions ...string) series {
 	values := make(series, e.plan.Trials)
 	for i := range values {
 		values[i] = math.NaN()
@@ -79,7 +80,7 @@ func (e evidence) computed(experiment string, figure func(harness.Record) float6
 		}) {
 			continue
 		}
-		if r.Status != harness.OK {
+		if r.Status != record.OK {
 			return nil
 		}
 		values[r.Trial] = figure(r)
@@ -88,7 +89,7 @@ func (e evidence) computed(experiment string, figure func(harness.Record) float6
 }
 
 // perWorker returns one worker's figure, or NaN.
-func perWorker(r harness.Record, metric string, worker int) float64 {
+func perWorker(r record.Record, metric string, worker int) float64 {
 	if values := r.PerWorkerMetrics[metric]; worker >= 0 && worker < len(values) {
 		return values[worker]
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 	"github.com/montanaflynn/stats"
 )
 
@@ -36,7 +37,7 @@ func hawesExperiments(s scale) []harness.Experiment {
 }
 
 // stealer returns a figure of the main experiment's work stealer.
-func (e evidence) stealer(figure func(harness.Record) float64) series {
+func (e evidence) stealer(figure func(record.Record) float64) series {
 	return e.computed("speedup", figure, "scheduler=steal")
 }
 
@@ -70,10 +71,10 @@ var hawesClaims = []Claim{
 		PaperValue: "2.9 to 3.75 times a thread, or 0.89 to 1.15 of the mean",
 		Test:       "The most robbed thread is robbed at most 1.5 times as often as the mean, and the least robbed at least half as often.",
 		checks: func(e evidence) []check {
-			perThread := e.stealer(func(r harness.Record) float64 { return r.Metrics["victimised"] / float64(len(r.PerWorker)) })
+			perThread := e.stealer(func(r record.Record) float64 { return r.Metrics["victimised"] / float64(len(r.PerWorker)) })
 			var shares []series
 			for worker := range int(last(e.values("speedup", "threads"))) {
-				shares = append(shares, e.stealer(func(r harness.Record) float64 { return perWorker(r, "victimised", worker) }).over(perThread))
+				shares = append(shares, e.stealer(func(r record.Record) float64 { return perWorker(r, "victimised", worker) }).over(perThread))
 			}
 			return []check{
 				{"most robbed thread, over the mean", highest(shares), atMost(1.5)},
@@ -87,7 +88,7 @@ var hawesClaims = []Claim{
 		PaperValue: "about 3", Test: "The outer threads compute 2 to 4.5 times the rows of the inner ones.",
 		checks: func(e evidence) []check {
 			rows := func(workers ...int) series {
-				return e.stealer(func(r harness.Record) (sum float64) {
+				return e.stealer(func(r record.Record) (sum float64) {
 					for _, worker := range workers[:max(min(len(r.PerWorker)/2, 2), 1)] {
 						sum += perWorker(r, "tasks_run", worker)
 					}
@@ -102,7 +103,7 @@ var hawesClaims = []Claim{
 		PaperValue: "smaller and more frequent",
 		Test:       "The later half of a run's steals are smaller than the earlier half, and follow the previous steal, or the start, sooner.",
 		checks: func(e evidence) []check {
-			waits := func(r harness.Record) float64 {
+			waits := func(r record.Record) float64 {
 				gaps := slices.Clone(r.Series["steal_at_ns"])
 				for i := len(gaps) - 1; i > 0; i-- {
 					gaps[i] -= gaps[i-1]
@@ -110,7 +111,7 @@ var hawesClaims = []Claim{
 				return laterOverEarlier(gaps)
 			}
 			return []check{
-				{"size of later steals over earlier", e.stealer(func(r harness.Record) float64 { return laterOverEarlier(r.Series["steal_size"]) }), atMost(1)},
+				{"size of later steals over earlier", e.stealer(func(r record.Record) float64 { return laterOverEarlier(r.Series["steal_size"]) }), atMost(1)},
 				{"wait before later steals over earlier", e.stealer(waits), atMost(1)},
 			}
 		},

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // hwangLocks are the paper's five, with futex for its pthread mutex.
@@ -20,7 +21,7 @@ var hwang = Paper{
 
 func hwangCounters(s scale) []harness.Experiment {
 	// The paper's thread counts, and then the host's own and twice that.
-	rungs := append(doubling(min(s.cpus, 16)), 2, s.cpus, min(2*s.cpus, harness.MaxThreads))
+	rungs := append(doubling(min(s.cpus, 16)), 2, s.cpus, min(2*s.cpus, workload.MaxThreads))
 	if s.full {
 		rungs = append(rungs, doubling(64)...)
 	}
@@ -29,7 +30,7 @@ func hwangCounters(s scale) []harness.Experiment {
 		l["lock"], l["sample"] = "serial,"+strings.Join(hwangLocks, ","), "0"
 		return harness.Experiment{Name: name, Title: title, Workload: "counter", Tables: []string{table}, Lists: l}
 	}
-	work := counter("scaling-work", "lock scaling, work counter", "scaling", lists{"threads": counts(rungs...), "count": s.choose(fmt.Sprint(200_000/max(s.cpus/16, 1)), "1e6")})
+	work := counter("scaling-work", "lock scaling, work counter", "scaling", lists{"threads": threadList(rungs...), "count": s.choose(fmt.Sprint(200_000/max(s.cpus/16, 1)), "1e6")})
 	// Spinning FIFO locks would need hours once oversubscribed.
 	if work.Timeout, work.GiveUp = 3*time.Second, 1; s.full {
 		work.Timeout = 20 * time.Second
@@ -37,9 +38,9 @@ func hwangCounters(s scale) []harness.Experiment {
 	return []harness.Experiment{
 		counter("idle-time", "idle overhead, time counter", "cost", lists{"threads": "1", "duration": duration}),
 		counter("idle-work", "idle overhead, work counter", "cost", lists{"threads": "1", "count": "1e7"}),
-		counter("scaling-time", "lock scaling, time counter", "scaling", lists{"threads": counts(rungs...), "duration": s.choose("100ms", "2s")}),
+		counter("scaling-time", "lock scaling, time counter", "scaling", lists{"threads": threadList(rungs...), "duration": s.choose("100ms", "2s")}),
 		work,
-		counter("fairness", "fairness", "fairness", lists{"threads": counts(max(min(s.cpus, 16), 2)), "duration": duration}),
+		counter("fairness", "fairness", "fairness", lists{"threads": threadList(max(min(s.cpus, 16), 2)), "duration": duration}),
 	}
 }
 

@@ -27,9 +27,9 @@ func hwangPackets(s scale) []harness.Experiment {
 	}
 	// Checking a trial takes as long as all of its workers together.
 	duration := s.choose(fmt.Sprint(min(160/(top+1), 40), "ms"), "2s")
-	uniformRungs, skewedRungs := counts(min(4, (top+1)/2), min(8, top), top), counts(min(4, (top+1)/2), min(8, top))
+	uniformRungs, skewedRungs := threadList(min(4, (top+1)/2), min(8, top), top), threadList(min(4, (top+1)/2), min(8, top))
 	if s.full {
-		uniformRungs = counts(doubling(top)...)
+		uniformRungs = threadList(doubling(top)...)
 		skewedRungs = uniformRungs
 	}
 	const works = "1000,2000,4000,8000"

@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/locklab/locklab/harness"
-	"golang.org/x/perf/benchmath"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/internal/text"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // The verdicts, besides "needs N CPUs".
@@ -40,11 +42,6 @@ func (b bounds) String() string {
 		return fmt.Sprintf("at most %.4g", b.most)
 	}
 	return fmt.Sprintf("%.4g to %.4g", b.least, b.most)
-}
-
-func number(v float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 2, 64), 64)
-	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
 
 // A check is one figure that a claim bounds.
@@ -85,16 +82,16 @@ func (f Figure) Value() string {
 	case f.Median == nil:
 		return "not measured, as trials are missing, failed or timed out"
 	case f.Low == nil:
-		return number(*f.Median) + " (too few trials for an interval)"
+		return text.Number(*f.Median) + " (too few trials for an interval)"
 	}
-	return fmt.Sprintf("%s (%s to %s)", number(*f.Median), number(*f.Low), number(*f.High))
+	return fmt.Sprintf("%s (%s to %s)", text.Number(*f.Median), text.Number(*f.Low), text.Number(*f.High))
 }
 
 func (c check) figure() Figure {
 	f := Figure{What: c.what, Wanted: c.want.String(), Outcome: inconclusive}
 	if known := c.values.known(); len(known) > 0 {
-		s := benchmath.AssumeNothing.Summary(benchmath.NewSample(known, &benchmath.DefaultThresholds), 0.95)
-		if f.Median = &s.Center; !math.IsInf(s.Lo, 0) && !math.IsInf(s.Hi, 0) {
+		s := summary.NewEstimate(known)
+		if f.Median = &s.Center; s.HasInterval() {
 			f.Low, f.High = &s.Lo, &s.Hi
 		}
 	}
@@ -131,7 +128,7 @@ func (c Claim) judge(e evidence) Verdict {
 }
 
 // Judge returns a verdict for each claim of the papers that the results set out to reproduce.
-func Judge(results harness.Results, workloads harness.Workloads) []Verdict {
+func Judge(results harness.Results, workloads workload.Workloads) []Verdict {
 	var verdicts []Verdict
 	var e evidence
 	for _, p := range All() {
@@ -139,7 +136,7 @@ func Judge(results harness.Results, workloads harness.Workloads) []Verdict {
 			continue
 		}
 		if e.trials == nil {
-			e = evidence{plan: results.Plan, cpus: results.CPUs(), trials: map[string][]harness.Record{}}
+			e = evidence{plan: results.Plan, cpus: results.CPUs(), trials: map[string][]record.Record{}}
 			for _, r := range results.WithSpeedups(workloads).Records {
 				e.trials[r.Experiment] = append(e.trials[r.Experiment], r)
 			}

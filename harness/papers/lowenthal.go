@@ -45,7 +45,7 @@ func lowenthalExperiments(s scale) (all []harness.Experiment) {
 		all = append(all, tasks("programs", "fine-grain programs against coarse-grain ones", "scaling", l))
 	}
 	return append(all,
-		tasks("pruning", "with and without pruning", "time", lists{"workload": "fib,quad", "runtime": "forkjoin", "pruning": "on,off", "threads": counts(min(s.cpus, 4))}),
+		tasks("pruning", "with and without pruning", "time", lists{"workload": "fib,quad", "runtime": "forkjoin", "pruning": "on,off", "threads": threadList(min(s.cpus, 4))}),
 		tasks("coarsening", "with and without implicit coarsening", "time", lists{"workload": "jacobi", "runtime": "sequential,iterative", "coarsening": "on,off", "threads": "1"}))
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/internal/names"
 )
 
 // A Paper is a set of claims and the experiments that test them.
@@ -34,17 +35,14 @@ func All() []Paper { return []Paper{hwang, hawes, ateia, ellis, lowenthal} }
 
 // Find returns the papers that a name, or "all", stands for.
 func Find(name string) ([]Paper, error) {
-	var names []string
-	for _, p := range All() {
-		if strings.EqualFold(name, p.Name) {
-			return []Paper{p}, nil
-		}
-		names = append(names, p.Name)
-	}
 	if strings.EqualFold(name, "all") {
 		return All(), nil
 	}
-	return nil, harness.Unknown("paper", name, append(names, "all"))
+	nameOf := func(p Paper) string { return p.Name }
+	if p, found := names.Lookup(All(), name, nameOf); found {
+		return []Paper{p}, nil
+	}
+	return nil, names.Unknown("paper", name, append(names.Of(All(), nameOf), "all"))
 }
 
 // Experiments returns the paper's experiments for a host. If full, they have the paper's own sizes.
@@ -72,8 +70,8 @@ func (s scale) choose(short, full string) string {
 
 type lists = map[string]string
 
-// counts writes distinct thread counts as a list, in order.
-func counts(threads ...int) string {
+// threadList writes distinct thread counts as a list, in order.
+func threadList(threads ...int) string {
 	var items []string
 	for _, n := range slices.Compact(slices.Sorted(slices.Values(threads))) {
 		items = append(items, strconv.Itoa(n))

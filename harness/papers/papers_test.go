@@ -12,16 +12,18 @@ import (
 	"github.com/locklab/locklab/counters"
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel"
 	"github.com/locklab/locklab/packets"
 	apps "github.com/locklab/locklab/workloads"
 )
 
-var workloads = harness.Workloads{counters.Workload(), packets.Workload(), mandel.Workload(), apps.Workload()}
+var workloads = workload.Workloads{counters.Workload(), packets.Workload(), mandel.Workload(), apps.Workload()}
 
 // A trial is a made-up record, with short ways to read its parameters.
 type trial struct {
-	*harness.Record
+	*record.Record
 	cpus float64
 }
 
@@ -66,8 +68,8 @@ func judged(t *testing.T, p Paper, cpus int, change func(trial)) map[string]Verd
 	for _, e := range plan.Experiments {
 		for _, params := range e.Configs {
 			for n := range plan.Trials {
-				r := harness.Record{
-					Experiment: e.Name, Workload: e.Workload, Params: params, Trial: n, Status: harness.OK, Seconds: 1,
+				r := record.Record{
+					Experiment: e.Name, Workload: e.Workload, Params: params, Trial: n, Status: record.OK, Seconds: 1,
 					PerWorker: make([]uint64, params["threads"].Int()), Metrics: map[string]float64{},
 				}
 				worlds[p.Name].truth(trial{&r, float64(cpus)})
@@ -91,7 +93,7 @@ func TestEveryClaimReachesEveryVerdict(t *testing.T) {
 		truth := judged(t, p, 16, func(trial) {})
 		timeouts := judged(t, p, 16, func(t trial) {
 			if t.Trial == 3 {
-				t.Status = harness.TimedOut
+				t.Status = record.TimedOut
 			}
 		})
 		for _, claim := range p.Claims {

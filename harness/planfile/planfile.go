@@ -13,6 +13,8 @@ import (
 	"unicode"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/names"
 )
 
 const (
@@ -41,7 +43,7 @@ type File struct {
 }
 
 // Read reads a plan. Paths in it count from the plan's own folder.
-func Read(path string, workloads harness.Workloads) (File, error) {
+func Read(path string, workloads workload.Workloads) (File, error) {
 	text, err := readText(path)
 	if err != nil {
 		return File{}, err
@@ -76,10 +78,10 @@ func Read(path string, workloads harness.Workloads) (File, error) {
 	return f, nil
 }
 
-func settingsOf(top section, workloads harness.Workloads) ([]Setting, error) {
+func settingsOf(top section, workloads workload.Workloads) ([]Setting, error) {
 	var settings []Setting
 	for _, e := range top.entries {
-		isParam := func(w harness.Workload) bool { return slices.Contains(w.ParamNames(), e.key) }
+		isParam := func(w workload.Workload) bool { return slices.Contains(w.ParamNames(), e.key) }
 		switch {
 		case e.key == "format" && e.text() != strconv.Itoa(format):
 			return nil, e.fail(fmt.Errorf("this locklab reads format %d, not %s: use a newer one", format, e.text()))
@@ -89,13 +91,13 @@ func settingsOf(top section, workloads harness.Workloads) ([]Setting, error) {
 		case slices.Contains(experimentKeys, e.key) || slices.ContainsFunc(workloads, isParam):
 			return nil, e.fail(errors.New("it belongs to an experiment: put it below a line [[experiment]]"))
 		default:
-			return nil, fmt.Errorf("%s: %w", e.origin, harness.Unknown("key", e.key, settingKeys))
+			return nil, fmt.Errorf("%s: %w", e.origin, names.Unknown("key", e.key, settingKeys))
 		}
 	}
 	return settings, nil
 }
 
-func experimentOf(s section, workloads harness.Workloads, dir string) (harness.Experiment, error) {
+func experimentOf(s section, workloads workload.Workloads, dir string) (harness.Experiment, error) {
 	w, err := workloadOf(s, workloads)
 	if err != nil {
 		return harness.Experiment{}, err
@@ -115,13 +117,13 @@ func experimentOf(s section, workloads harness.Workloads, dir string) (harness.E
 		case slices.Contains(settingKeys, e.key):
 			return x, e.fail(errors.New("it holds for the whole plan: move it above the first [[experiment]]"))
 		default:
-			return x, fmt.Errorf("%s: %w", e.origin, harness.Unknown("key", e.key, slices.Concat(w.ParamNames(), experimentKeys)))
+			return x, fmt.Errorf("%s: %w", e.origin, names.Unknown("key", e.key, slices.Concat(w.ParamNames(), experimentKeys)))
 		}
 	}
 	return x, nil
 }
 
-func workloadOf(s section, workloads harness.Workloads) (harness.Workload, error) {
+func workloadOf(s section, workloads workload.Workloads) (workload.Workload, error) {
 	// A command that has a --workload flag of its own is named by "command".
 	for _, key := range []string{"command", "workload"} {
 		if i := slices.IndexFunc(s.entries, func(e entry) bool { return e.key == key }); i >= 0 {
@@ -138,14 +140,14 @@ func workloadOf(s section, workloads harness.Workloads) (harness.Workload, error
 	}
 	for _, e := range s.entries {
 		if !slices.Contains(keys, e.key) {
-			return harness.Workload{}, fmt.Errorf("%s: %w", e.origin, harness.Unknown("key", e.key, experimentKeys))
+			return workload.Workload{}, fmt.Errorf("%s: %w", e.origin, names.Unknown("key", e.key, experimentKeys))
 		}
 	}
-	return harness.Workload{}, fmt.Errorf("%s: this experiment has no workload: add a line such as workload = %q", s.origin, workloads[0].Name)
+	return workload.Workload{}, fmt.Errorf("%s: this experiment has no workload: add a line such as workload = %q", s.origin, workloads[0].Name)
 }
 
 // describe sets what is not a parameter.
-func describe(x *harness.Experiment, w harness.Workload, e entry) (err error) {
+func describe(x *harness.Experiment, w workload.Workload, e entry) (err error) {
 	text := strings.TrimSpace(e.text())
 	switch e.key {
 	case "name", "title":
@@ -158,8 +160,8 @@ func describe(x *harness.Experiment, w harness.Workload, e entry) (err error) {
 			x.Title = text
 		}
 	case "timeout":
-		if x.Timeout, err = time.ParseDuration(strings.ToLower(text)); err != nil || x.Timeout <= 0 || x.Timeout > harness.MaxTimeout {
-			return fmt.Errorf(`%q is not a time limit: give a positive time up to %v, as in "30s"`, text, harness.MaxTimeout)
+		if x.Timeout, err = time.ParseDuration(strings.ToLower(text)); err != nil || x.Timeout <= 0 || x.Timeout > workload.MaxTimeout {
+			return fmt.Errorf(`%q is not a time limit: give a positive time up to %v, as in "30s"`, text, workload.MaxTimeout)
 		}
 	case "give-up":
 		if x.GiveUp, err = strconv.Atoi(text); err != nil || x.GiveUp < 0 {
@@ -172,7 +174,7 @@ func describe(x *harness.Experiment, w harness.Workload, e entry) (err error) {
 		}
 		for name := range strings.SplitSeq(strings.ToLower(text), ",") {
 			if x.Tables = append(x.Tables, strings.TrimSpace(name)); !slices.Contains(valid, strings.TrimSpace(name)) {
-				return harness.Unknown("table", name, valid)
+				return names.Unknown("table", name, valid)
 			}
 		}
 	}

@@ -11,13 +11,14 @@ import (
 	"github.com/locklab/locklab/counters"
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/experiments"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel"
 	"github.com/locklab/locklab/packets"
 	apps "github.com/locklab/locklab/workloads"
 	"golang.org/x/text/encoding/unicode"
 )
 
-var lab = harness.Lab{Workloads: harness.Workloads{counters.Workload(), packets.Workload(), mandel.Workload(), apps.Workload()}, Host: harness.DetectHost()}
+var lab = harness.Lab{Workloads: workload.Workloads{counters.Workload(), packets.Workload(), mandel.Workload(), apps.Workload()}, Host: harness.DetectHost()}
 
 // expanded returns the plan without what depends on how it was written.
 func expanded(chosen []harness.Experiment) (harness.Plan, error) {
@@ -127,7 +128,7 @@ func TestRelocateChangesOnlyPaths(t *testing.T) {
 	if err := os.WriteFile(path, []byte(head+"PCAP = [\n'a b.pcap',\n'sub/$c'] # kept\nthreads = 1\n"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	got, err := Relocate(path, lab.Workloads, func(file string, _ harness.Param) (string, error) { return "in/" + filepath.Base(file), nil })
+	got, err := Relocate(path, lab.Workloads, func(file string, _ workload.Param) (string, error) { return "in/" + filepath.Base(file), nil })
 	if want := head + "pcap = ['in/a b.pcap', 'in/$c']\n\n # kept\nthreads = 1\n"; err != nil || string(got) != want {
 		t.Errorf("got %q, %v", got, err)
 	}

@@ -7,13 +7,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/pelletier/go-toml/v2"
 )
 
 // Relocate returns a plan's text with every path replaced by what move makes of
 // it, for a run on another machine. Each line keeps its number, so errors there still point to the original.
-func Relocate(path string, workloads harness.Workloads, move func(path string, p harness.Param) (string, error)) ([]byte, error) {
+func Relocate(path string, workloads workload.Workloads, move func(path string, p workload.Param) (string, error)) ([]byte, error) {
 	if _, err := Read(path, workloads); err != nil {
 		return nil, err
 	}

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/internal/names"
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 )
@@ -51,7 +51,7 @@ func readSections(path string, text []byte) ([]section, error) {
 		key, origin := s.keyOf(node)
 		if node.Kind != unstable.KeyValue {
 			if key != experimentKey && key != experimentKey+"s" {
-				return nil, fmt.Errorf("%s: %w", origin, harness.Unknown("table", key, []string{"[[" + experimentKey + "]]"}))
+				return nil, fmt.Errorf("%s: %w", origin, names.Unknown("table", key, []string{"[[" + experimentKey + "]]"}))
 			}
 			sections = append(sections, section{origin: origin})
 			continue

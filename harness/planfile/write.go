@@ -7,10 +7,12 @@ import (
 	"strings"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // Write prints built-in experiments as a plan.
-func Write(out io.Writer, trials int, experiments []harness.Experiment, workloads harness.Workloads) error {
+func Write(out io.Writer, trials int, experiments []harness.Experiment, workloads workload.Workloads) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# Run this with: locklab run FILE.toml\n# Keys are the flags of each workload's command, and thread counts suit this host.\nformat = %d\ntrials = %d\n",
 		format, trials)
@@ -33,7 +35,7 @@ func Write(out io.Writer, trials int, experiments []harness.Experiment, workload
 			fmt.Fprintf(&b, "tables = %s\n", tomlList(strings.Join(e.Tables, ",")))
 		}
 		if e.Timeout > 0 {
-			fmt.Fprintf(&b, "timeout = %q\n", harness.Span(e.Timeout))
+			fmt.Fprintf(&b, "timeout = %q\n", record.Span(e.Timeout))
 		}
 		if e.GiveUp > 0 {
 			fmt.Fprintf(&b, "give-up = %d\n", e.GiveUp)

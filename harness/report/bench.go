@@ -8,7 +8,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"golang.org/x/perf/benchfmt"
 )
 
@@ -22,8 +23,8 @@ func (r *Report) writeBench(w io.Writer) error {
 		{Key: "goos", Value: []byte(results.Host.OS), File: true},
 		{Key: "goarch", Value: []byte(results.Host.Arch), File: true},
 	}
-	for _, e := range r.chapters {
-		columns, units := distinctColumns(e.workload), []string(nil)
+	for _, e := range r.experiments {
+		columns, units := distinctColumns(e.Workload), []string(nil)
 		for _, column := range columns {
 			unit := benchUnit(column.Metric)
 			if units = append(units, unit); declared[unit] {
@@ -35,12 +36,12 @@ func (r *Report) writeBench(w io.Writer) error {
 				return err
 			}
 		}
-		for _, c := range e.configs {
-			if !c.complete() {
+		for _, c := range e.Configs {
+			if !c.Complete() {
 				continue // benchstat would rank the trials that happened to finish.
 			}
-			line := benchfmt.Result{Config: header, Name: benchName(e.Experiment, c.params)}
-			for _, trial := range c.records {
+			line := benchfmt.Result{Config: header, Name: benchName(e.Workload.Name, e.Name, c.Params)}
+			for _, trial := range c.Records {
 				if line.Iters, line.Values = int(trial.Ops), appendValues(line.Values[:0], trial.Metrics, columns, units); len(line.Values) == 0 {
 					continue
 				}
@@ -53,11 +54,11 @@ func (r *Report) writeBench(w io.Writer) error {
 	return nil
 }
 
-func distinctColumns(w harness.Workload) []harness.Column {
-	var columns []harness.Column
+func distinctColumns(w workload.Workload) []workload.Column {
+	var columns []workload.Column
 	for _, table := range w.Tables {
 		for _, column := range table.Columns {
-			if !slices.ContainsFunc(columns, func(c harness.Column) bool { return c.Metric == column.Metric }) {
+			if !slices.ContainsFunc(columns, func(c workload.Column) bool { return c.Metric == column.Metric }) {
 				columns = append(columns, column)
 			}
 		}
@@ -65,7 +66,7 @@ func distinctColumns(w harness.Workload) []harness.Column {
 	return columns
 }
 
-func appendValues(values []benchfmt.Value, metrics map[string]float64, columns []harness.Column, units []string) []benchfmt.Value {
+func appendValues(values []benchfmt.Value, metrics map[string]float64, columns []workload.Column, units []string) []benchfmt.Value {
 	for i, column := range columns {
 		if v, ok := metrics[column.Metric]; ok {
 			values = append(values, benchfmt.Value{Value: v, Unit: units[i]})
@@ -82,8 +83,8 @@ func benchUnit(metric string) string {
 // procsSuffix is what benchstat would take for GOMAXPROCS.
 var procsSuffix = regexp.MustCompile(`-(\d+)$`)
 
-func benchName(e harness.Experiment, params harness.Params) benchfmt.Name {
-	name := strings.ToUpper(e.Workload[:1]) + e.Workload[1:] + "/experiment=" + benchText(e.Name)
+func benchName(workloadName, experiment string, params record.Params) benchfmt.Name {
+	name := strings.ToUpper(workloadName[:1]) + workloadName[1:] + "/experiment=" + benchText(experiment)
 	for _, key := range slices.Sorted(maps.Keys(params)) {
 		name += "/" + key + "=" + benchText(params[key].String())
 	}

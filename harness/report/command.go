@@ -8,48 +8,53 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
-// command returns the command line that measures some of a chapter's configurations again.
-func (r *Report) command(c chapter, entries []*entry) string {
-	var configs, contenders []*config
+// command returns the command line that measures some of an experiment's configurations again.
+func (r *Report) command(c experimentView, entries []*summary.Entry) string {
+	var configs, contenders []*summary.Config
 	baselines := map[string]bool{}
 	for _, e := range inPlanOrder(entries) {
-		if configs = append(configs, e.config); !e.baseline {
-			contenders = append(contenders, e.config)
+		if configs = append(configs, e.Config); !e.Baseline {
+			contenders = append(contenders, e.Config)
 		}
-		if c.workload.Baseline != nil {
-			baselines[c.workload.Baseline(e.params).String()] = true
+		if c.Workload.Baseline != nil {
+			baselines[c.Workload.Baseline(e.Params).String()] = true
 		}
 	}
-	for _, other := range c.configs {
-		if len(baselines) > 0 && baselines[other.params.String()] {
+	for _, other := range c.Configs {
+		if len(baselines) > 0 && baselines[other.Params.String()] {
 			configs = append(configs, other)
 		}
 	}
-	words := []string{cmp.Or(c.workload.Command, "locklab "+c.workload.Name)}
-	for _, param := range c.workload.Params {
-		values := distinctValues(configs, param.Name)
+	words := []string{r.program(c.Workload)}
+	if words[0] == "" {
+		return ""
+	}
+	for _, param := range c.Workload.Params {
+		values := summary.DistinctValues(configs, param.Name)
 		if !param.Contender && len(contenders) > 0 {
-			values = distinctValues(contenders, param.Name) // A baseline sets its own threads.
+			values = summary.DistinctValues(contenders, param.Name) // A baseline sets its own threads.
 		}
 		texts := make([]string, len(values))
 		for i, v := range values {
 			texts[i] = v.String()
 		}
 		list := strings.Join(texts, ",")
-		if list != "" && list != param.Default && !param.Output && !r.implied(c.workload, param, configs) {
+		if list != "" && list != param.Default && !param.Output && !r.implied(c.Workload, param, configs) {
 			words = append(words, ShellQuote("--"+param.Name+"="+list))
 		}
 	}
 	plan := r.results.Plan
 	words = append(words, fmt.Sprintf("--trials=%d --seed=%d", plan.Trials, plan.Seed))
-	if c.workload.Command == "" {
+	if c.Workload.Command == "" {
 		words = append(words, ShellQuote("--pin="+plan.Pin))
 	}
 	if timeout := cmp.Or(plan.Timeout, c.Timeout); timeout > 0 {
-		words = append(words, "--timeout="+harness.Span(timeout).String())
+		words = append(words, "--timeout="+record.Span(timeout).String())
 	}
 	if plan.CPULimit > 0 {
 		words = append(words, fmt.Sprint("--cpus=", plan.CPULimit))
@@ -60,19 +65,35 @@ func (r *Report) command(c chapter, entries []*entry) string {
 	return strings.Join(words, " ")
 }
 
+// builtIn names the workloads that the stock program has commands for.
+var builtIn = []string{"counter", "packets", "mandel", "tasks"}
+
+// program returns the command that measures a workload, or "" if the program that made the run had none.
+func (r *Report) program(w workload.Workload) string {
+	switch {
+	case w.Command != "":
+		return w.Command
+	case r.results.Program != "":
+		return ShellQuote(r.results.Program) + " " + ShellQuote(w.Name)
+	case slices.Contains(builtIn, w.Name):
+		return "locklab " + w.Name
+	}
+	return ""
+}
+
 // implied reports whether the workload would choose a parameter's values by itself.
-func (r *Report) implied(w harness.Workload, param harness.Param, configs []*config) bool {
-	if param.Default != "" || param.Name == "threads" {
+func (r *Report) implied(w workload.Workload, param workload.Param, configs []*summary.Config) bool {
+	if param.Default != "" || param.Name == "threads" || w.Resolve == nil {
 		return false
 	}
 	cpus := r.results.CPUs()
 	for _, c := range configs {
 		// Resolving would read the input, which need not be on this machine.
-		if slices.ContainsFunc(w.Params, func(p harness.Param) bool { return p.Domain.Paths && !p.Output && c.params.Has(p.Name) }) {
+		if slices.ContainsFunc(w.Params, func(p workload.Param) bool { return p.Domain.Paths && !p.Output && c.Params.Has(p.Name) }) {
 			return false
 		}
-		trial := maps.Clone(c.params)
-		if delete(trial, param.Name); c.params.Has(param.Name) && (w.Resolve(trial, cpus) != nil || !maps.Equal(trial, c.params)) {
+		trial := maps.Clone(c.Params)
+		if delete(trial, param.Name); c.Params.Has(param.Name) && (w.Resolve(trial, cpus) != nil || !maps.Equal(trial, c.Params)) {
 			return false
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
 )
 
 func TestCompareFlagsChangesAndNotDrift(t *testing.T) {
@@ -15,7 +16,7 @@ func TestCompareFlagsChangesAndNotDrift(t *testing.T) {
 		for i, r := range after.Records {
 			r.Metrics["ns_per_op"] *= 1.08 * map[bool]float64{false: 1, true: 1.5}[r.Params["lock"].String() == "clh"]
 			if r.Params["lock"].String() == "mcs" && r.Trial == 0 {
-				after.Records[i].Status = harness.TimedOut
+				after.Records[i].Status = record.TimedOut
 			}
 		}
 		c, err := Compare(summarise(t, before), summarise(t, after), "ns_per_op", DefaultDrift)

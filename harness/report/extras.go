@@ -4,8 +4,11 @@ import (
 	"image"
 	"slices"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/internal/text"
+	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/harness/report/internal/chart"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // A picture is one contender's image.
@@ -15,12 +18,12 @@ type picture struct {
 }
 
 // extraFigure draws one of a table's further charts. It is empty if the records lack what it needs.
-func (s *sheet) extraFigure(spec harness.Chart, ranking []*entry) figure {
-	b := block{s.caption(ranking), [][]*entry{ranking}}
-	entries := firstOfEach(s.byContender(only(ranking, (*entry).drawn)))
+func (s *tableView) extraFigure(spec workload.Chart, ranking []*summary.Entry) figure {
+	b := block{s.caption(ranking), [][]*summary.Entry{ranking}}
+	entries := firstOfEach(s.byContender(only(ranking, (*summary.Entry).Whole)))
 	switch {
 	case spec.Shares:
-		return s.shares(spec, b, only(ranking, (*entry).drawn))
+		return s.shares(spec, b, only(ranking, (*summary.Entry).Whole))
 	case spec.Against != nil:
 		return s.scatter(spec, b, entries)
 	case spec.Profile != nil:
@@ -32,27 +35,27 @@ func (s *sheet) extraFigure(spec harness.Chart, ranking []*entry) figure {
 }
 
 // tabulate adds a table with a row for each entry.
-func (s *sheet) tabulate(f figure, entries []*entry, headers []string, cells func(*entry) []string) figure {
+func (s *tableView) tabulate(f figure, entries []*summary.Entry, headers []string, cells func(*summary.Entry) []string) figure {
 	l := layout{
-		rows:       [][]string{slices.Concat(s.contenders, headers)},
-		alignRight: slices.Concat(make([]bool, len(s.contenders)), slices.Repeat([]bool{true}, len(headers))),
+		rows:       [][]string{slices.Concat(s.Contenders, headers)},
+		alignRight: slices.Concat(make([]bool, len(s.Contenders)), slices.Repeat([]bool{true}, len(headers))),
 	}
 	for _, e := range entries {
-		l.rows = append(l.rows, append(e.cells(s.contenders), cells(e)...))
+		l.rows = append(l.rows, append(e.Cells(s.Contenders), cells(e)...))
 	}
 	f.tables = []layout{l}
 	return f
 }
 
 // tabulateColumns gives each column's median and interval.
-func (s *sheet) tabulateColumns(f figure, entries []*entry, columns []harness.Column) figure {
+func (s *tableView) tabulateColumns(f figure, entries []*summary.Entry, columns []workload.Column) figure {
 	var headers []string
 	for _, column := range columns {
 		headers = append(headers, column.Header, "95% interval")
 	}
-	return s.tabulate(f, entries, headers, func(e *entry) (cells []string) {
+	return s.tabulate(f, entries, headers, func(e *summary.Entry) (cells []string) {
 		for _, column := range columns {
-			estimate := e.estimate(column.Metric)
+			estimate := e.Estimate(column.Metric)
 			cells = append(cells, formatEstimate(estimate, column.Unit), formatInterval(estimate, column.Unit))
 		}
 		return cells
@@ -61,21 +64,21 @@ func (s *sheet) tabulateColumns(f figure, entries []*entry, columns []harness.Co
 
 // middleTrial is the one with the median headline. Averaging a worker's share over
 // trials would hide unfairness, since a different worker is favoured each time.
-func (s *sheet) middleTrial(e *entry) *harness.Record {
+func (s *tableView) middleTrial(e *summary.Entry) *record.Record {
 	metric := s.Columns[0].Metric
-	sorted := e.headline.sample.Values
-	return e.records[slices.IndexFunc(e.records, func(r *harness.Record) bool { return r.Metrics[metric] == sorted[len(sorted)/2] })]
+	sorted := e.Headline.Sample.Values
+	return e.Records[slices.IndexFunc(e.Records, func(r *record.Record) bool { return r.Metrics[metric] == sorted[len(sorted)/2] })]
 }
 
-func (s *sheet) shares(spec harness.Chart, b block, entries []*entry) figure {
-	sharesOf := func(e *entry) (shares []float64) {
+func (s *tableView) shares(spec workload.Chart, b block, entries []*summary.Entry) figure {
+	sharesOf := func(e *summary.Entry) (shares []float64) {
 		r := s.middleTrial(e)
 		for _, ops := range r.PerWorker {
 			shares = append(shares, float64(ops)*float64(len(r.PerWorker))/float64(max(r.Ops, 1)))
 		}
 		return shares
 	}
-	entries = only(entries, func(e *entry) bool { return s.canRank && len(sharesOf(e)) > 1 })
+	entries = only(entries, func(e *summary.Entry) bool { return s.CanRank && len(sharesOf(e)) > 1 })
 	var rows []row
 	for _, e := range entries {
 		r := row{entry: e}
@@ -84,31 +87,31 @@ func (s *sheet) shares(spec harness.Chart, b block, entries []*entry) figure {
 		}
 		rows = append(rows, r)
 	}
-	x := axisOf(harness.Column{})
+	x := axisOf(workload.Column{})
 	x.Label, x.Linear = "a thread's count, over an equal share", true
 	f := s.newFigure(spec.Name, b, chart.Chart{Kind: chart.Strips, Title: spec.Title, X: x, Marks: []chart.Mark{{X: 1}}}, rows)
 	f.remarks = append(f.remarks, "Each marker is one thread, in the trial with the median "+s.Columns[0].Header+".")
-	return s.tabulate(f, entries, []string{"trial", "least share", "greatest share"}, func(e *entry) []string {
+	return s.tabulate(f, entries, []string{"trial", "least share", "greatest share"}, func(e *summary.Entry) []string {
 		shares := sharesOf(e)
-		return []string{formatWhole(float64(s.middleTrial(e).Trial)), Format(slices.Min(shares), harness.Fraction), Format(slices.Max(shares), harness.Fraction)}
+		return []string{text.Whole(float64(s.middleTrial(e).Trial)), Format(slices.Min(shares), workload.Fraction), Format(slices.Max(shares), workload.Fraction)}
 	})
 }
 
-func (s *sheet) scatter(spec harness.Chart, b block, entries []*entry) figure {
+func (s *tableView) scatter(spec workload.Chart, b block, entries []*summary.Entry) figure {
 	var rows []row
 	for _, e := range entries {
-		if y := e.estimate(spec.Against.Metric); y != nil && s.canRank {
-			rows = append(rows, row{e, []chart.Point{{X: valueOf(e.headline), Y: valueOf(y)}}})
+		if y := e.Estimate(spec.Against.Metric); y != nil && s.CanRank {
+			rows = append(rows, row{e, []chart.Point{{X: valueOf(e.Headline), Y: valueOf(y)}}})
 		}
 	}
 	c := chart.Chart{Kind: chart.Points, Title: spec.Title, X: axisOf(s.Columns[0]), Y: axisOf(*spec.Against)}
 	c.X.FromZero = false
-	return s.tabulateColumns(s.newFigure(spec.Name, b, c, rows), entries, []harness.Column{s.Columns[0], *spec.Against})
+	return s.tabulateColumns(s.newFigure(spec.Name, b, c, rows), entries, []workload.Column{s.Columns[0], *spec.Against})
 }
 
-func (s *sheet) profile(spec harness.Chart, b block, entries []*entry) figure {
+func (s *tableView) profile(spec workload.Chart, b block, entries []*summary.Entry) figure {
 	c := chart.Chart{Kind: chart.Lines, Title: spec.Title, X: chart.Axis{Label: "percentile"}}
-	c.Y = axisOf(harness.Column{Header: spec.Name, Unit: spec.Profile[0].Unit})
+	c.Y = axisOf(workload.Column{Header: spec.Name, Unit: spec.Profile[0].Unit})
 	for _, column := range spec.Profile {
 		c.X.Names = append(c.X.Names, column.Header)
 	}
@@ -116,7 +119,7 @@ func (s *sheet) profile(spec harness.Chart, b block, entries []*entry) figure {
 	for _, e := range entries {
 		r, gap := row{entry: e}, false
 		for i, column := range spec.Profile {
-			y := e.estimate(column.Metric)
+			y := e.Estimate(column.Metric)
 			if y != nil {
 				r.points = append(r.points, chart.Point{X: chart.Exactly(float64(i)), Y: valueOf(y), Detached: gap})
 			}
@@ -127,35 +130,35 @@ func (s *sheet) profile(spec harness.Chart, b block, entries []*entry) figure {
 	return s.tabulateColumns(s.newFigure(spec.Name, b, c, rows), entries, spec.Profile)
 }
 
-func (s *sheet) events(spec harness.Chart, b block, entries []*entry) figure {
+func (s *tableView) events(spec workload.Chart, b block, entries []*summary.Entry) figure {
 	// Whole trials are added until a row has enough points.
 	const mostTrials, enough = 5, 150
 	x, y := spec.Events[0], spec.Events[1]
 	var rows []row
-	cells := map[*entry][]string{}
+	cells := map[*summary.Entry][]string{}
 	for _, e := range entries[:min(len(entries), mostInPanel)] {
 		r, trials := row{entry: e}, 0
-		for ; trials < min(len(e.records), mostTrials) && len(r.points) < enough; trials++ {
-			xs, ys := e.records[trials].Series[x.Metric], e.records[trials].Series[y.Metric]
+		for ; trials < min(len(e.Records), mostTrials) && len(r.points) < enough; trials++ {
+			xs, ys := e.Records[trials].Series[x.Metric], e.Records[trials].Series[y.Metric]
 			for i := range min(len(xs), len(ys)) {
 				r.points = append(r.points, chart.Point{X: chart.Exactly(xs[i]), Y: chart.Exactly(ys[i])})
 			}
 		}
-		rows, cells[e] = append(rows, r), []string{formatWhole(float64(trials)), formatWhole(float64(len(r.points)))}
+		rows, cells[e] = append(rows, r), []string{text.Whole(float64(trials)), text.Whole(float64(len(r.points)))}
 	}
 	c := chart.Chart{Kind: chart.Points, Title: spec.Title, X: axisOf(x), Y: axisOf(y)}
 	c.X.Label, c.Y.Label, c.X.Linear = x.Header, y.Header, true
-	return s.tabulate(s.newFigure(spec.Name, b, c, rows), entries[:len(rows)], []string{"trials drawn", "points"}, func(e *entry) []string { return cells[e] })
+	return s.tabulate(s.newFigure(spec.Name, b, c, rows), entries[:len(rows)], []string{"trials drawn", "points"}, func(e *summary.Entry) []string { return cells[e] })
 }
 
-func (s *sheet) pictures(spec harness.Chart, b block, entries []*entry) figure {
+func (s *tableView) pictures(spec workload.Chart, b block, entries []*summary.Entry) figure {
 	const most = 8
 	f := figure{name: spec.Name, entries: b.entries(), remarks: []string{spec.Title + ", with " + b.caption + "."}}
-	var shown []*entry
+	var shown []*summary.Entry
 	for _, e := range entries {
-		for i := 0; i < len(e.records) && len(shown) < most; i++ {
-			if img := spec.Picture(*e.records[i]); img != nil {
-				f.pictures, shown = append(f.pictures, picture{s.name(e, s.contenders), img}), append(shown, e)
+		for i := 0; i < len(e.Records) && len(shown) < most; i++ {
+			if img := spec.Picture(*e.Records[i]); img != nil {
+				f.pictures, shown = append(f.pictures, picture{s.name(e, s.Contenders), img}), append(shown, e)
 				break
 			}
 		}

@@ -6,8 +6,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/internal/text"
 	"github.com/locklab/locklab/harness/report/internal/chart"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // mostRows keeps a chart on one page.
@@ -21,30 +23,27 @@ type figure struct {
 	pictures []picture
 	remarks  []string
 	tables   []layout
-	entries  []*entry
+	entries  []*summary.Entry
 }
 
-func valueOf(e *estimate) chart.Value {
-	if !e.hasInterval() {
+func valueOf(e *summary.Estimate) chart.Value {
+	if !e.HasInterval() {
 		return chart.Exactly(e.Center)
 	}
 	return chart.Value{Low: e.Lo, Mid: e.Center, High: e.Hi}
 }
 
-func axisOf(column harness.Column) chart.Axis {
+func axisOf(column workload.Column) chart.Axis {
 	label := column.Header + " (lower is better)"
 	if column.HigherIsBetter {
 		label = column.Header + " (higher is better)"
 	}
 	format := func(v float64) string { return Format(v, column.Unit) }
-	return chart.Axis{Label: label, Format: format, FromZero: true, Linear: column.Unit == harness.Fraction || column.Unit == harness.Percent}
+	return chart.Axis{Label: label, Format: format, FromZero: true, Linear: column.Unit == workload.Fraction || column.Unit == workload.Percent}
 }
 
-// drawn leaves out partial figures, which a chart would show as if they were whole.
-func (e *entry) drawn() bool { return e.complete() && e.headline != nil && !e.patchy() }
-
 // newFigure completes a chart from its rows. With none, the figure has no chart.
-func (s *sheet) newFigure(name string, b block, c chart.Chart, rows []row) figure {
+func (s *tableView) newFigure(name string, b block, c chart.Chart, rows []row) figure {
 	f := figure{name: name, entries: b.entries()}
 	rows = slices.DeleteFunc(rows, func(r row) bool { return len(r.points) == 0 })
 	if len(rows) == 0 {
@@ -60,18 +59,18 @@ func (s *sheet) newFigure(name string, b block, c chart.Chart, rows []row) figur
 	}
 	var omitted int
 	if c.Panels, omitted = s.panels(c.Kind, rows); omitted > 0 {
-		f.remarks = append(f.remarks, fmt.Sprintf("The chart has no room for %s.", plural(omitted, "more panel")))
+		f.remarks = append(f.remarks, fmt.Sprintf("The chart has no room for %s.", text.Plural(omitted, "more panel")))
 	}
-	if left := only(f.entries, func(e *entry) bool { return !e.drawn() }); len(left) > 0 {
+	if left := only(f.entries, func(e *summary.Entry) bool { return !e.Whole() }); len(left) > 0 {
 		f.remarks = append(f.remarks, "Not drawn where trials timed out, failed or lack the figure: "+s.listing(firstOfEach(s.byContender(left)))+".")
 	}
-	c.Subtitle = strings.Join(slices.DeleteFunc(append([]string{b.caption}, s.fixed...), func(part string) bool { return part == "" }), ", ")
+	c.Subtitle = strings.Join(slices.DeleteFunc(append([]string{b.caption}, s.Fixed...), func(part string) bool { return part == "" }), ", ")
 	f.chart = &c
 	return f
 }
 
-func firstOfEach(groups [][]*entry) []*entry {
-	firsts := make([]*entry, len(groups))
+func firstOfEach(groups [][]*summary.Entry) []*summary.Entry {
+	firsts := make([]*summary.Entry, len(groups))
 	for i, group := range groups {
 		firsts[i] = group[0]
 	}
@@ -79,32 +78,32 @@ func firstOfEach(groups [][]*entry) []*entry {
 }
 
 // mainFigure draws a block's first column: as bars, or as curves across a parameter.
-func (s *sheet) mainFigure(b block, boundaries []chart.Mark) figure {
+func (s *tableView) mainFigure(b block, boundaries []chart.Mark) figure {
 	if s.Across != "" && len(b.rankings) > 1 {
 		return s.curves(b, boundaries)
 	}
 	var rows []row
-	for _, e := range only(b.entries(), (*entry).drawn) {
-		rows = append(rows, row{e, []chart.Point{{X: valueOf(e.headline)}}})
+	for _, e := range only(b.entries(), (*summary.Entry).Whole) {
+		rows = append(rows, row{e, []chart.Point{{X: valueOf(e.Headline)}}})
 	}
-	if b.caption = s.caption(b.rankings[0]); len(rows) == 1 && len(s.rankings) > 1 {
+	if b.caption = s.caption(b.rankings[0]); len(rows) == 1 && len(s.Rankings) > 1 {
 		rows = nil // A lone bar compares nothing.
 	}
 	return s.newFigure(s.Name, b, chart.Chart{Kind: chart.Bars, Title: s.Title, X: axisOf(s.Columns[0])}, rows)
 }
 
-func (s *sheet) curves(b block, boundaries []chart.Mark) figure {
+func (s *tableView) curves(b block, boundaries []chart.Mark) figure {
 	x := chart.Axis{Label: s.Across, Format: func(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }}
 	columns, numeric := slices.Clone(b.rankings), true
 	for _, column := range columns {
-		numeric = numeric && column[0].params[s.Across].Int() > 0
+		numeric = numeric && column[0].Params[s.Across].Int() > 0
 	}
 	if numeric {
-		slices.SortStableFunc(columns, func(a, b []*entry) int { return int(a[0].params[s.Across].Int() - b[0].params[s.Across].Int()) })
+		slices.SortStableFunc(columns, func(a, b []*summary.Entry) int { return int(a[0].Params[s.Across].Int() - b[0].Params[s.Across].Int()) })
 	}
-	columnOf := map[*entry]int{}
+	columnOf := map[*summary.Entry]int{}
 	for i, column := range columns {
-		if v := column[0].params[s.Across]; numeric {
+		if v := column[0].Params[s.Across]; numeric {
 			x.Steps = append(x.Steps, float64(v.Int()))
 		} else {
 			x.Names = append(x.Names, v.String())
@@ -116,12 +115,12 @@ func (s *sheet) curves(b block, boundaries []chart.Mark) figure {
 	var rows []row
 	for _, entries := range s.byContender(b.entries()) {
 		r, previous := row{entry: entries[0]}, 0
-		for _, e := range slices.SortedFunc(slices.Values(only(entries, (*entry).drawn)), func(a, b *entry) int { return columnOf[a] - columnOf[b] }) {
+		for _, e := range slices.SortedFunc(slices.Values(only(entries, (*summary.Entry).Whole)), func(a, b *summary.Entry) int { return columnOf[a] - columnOf[b] }) {
 			at := float64(columnOf[e])
 			if numeric {
 				at = x.Steps[columnOf[e]]
 			}
-			r.points = append(r.points, chart.Point{X: chart.Exactly(at), Y: valueOf(e.headline), Detached: columnOf[e] > previous+1})
+			r.points = append(r.points, chart.Point{X: chart.Exactly(at), Y: valueOf(e.Headline), Detached: columnOf[e] > previous+1})
 			previous = columnOf[e]
 		}
 		rows = append(rows, r)

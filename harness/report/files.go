@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"sync"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/replace"
 )
 
 const (
@@ -31,7 +31,7 @@ func (r *Report) Save(dir string) error {
 		problems [4]error
 	)
 	save := func(name string, write func(io.Writer) error) error {
-		return harness.WriteFile(filepath.Join(dir, name), write)
+		return replace.WriteFile(filepath.Join(dir, name), write)
 	}
 	wg.Go(func() { problems[0] = save(csvFile, r.writeCSV) })
 	wg.Go(func() { problems[1] = save(benchFile, r.writeBench) })
@@ -64,7 +64,7 @@ func (p *page) saveCharts(dir string) error {
 		}
 	}
 	for name, write := range p.files {
-		if err := errors.Join(os.MkdirAll(dir, 0o777), harness.WriteFile(filepath.Join(dir, name), write)); err != nil {
+		if err := errors.Join(os.MkdirAll(dir, 0o777), replace.WriteFile(filepath.Join(dir, name), write)); err != nil {
 			return err
 		}
 	}

@@ -5,21 +5,23 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
-// findings puts a chapter's main rankings into sentences.
-func (c chapter) findings() []string {
+// findings puts an experiment's main rankings into sentences.
+func (c experimentView) findings() []string {
 	var sentences []string
 	told := map[string]bool{}
-	for _, s := range c.sheets {
+	for _, s := range c.views {
 		if maps := s.heatMaps(); maps != nil {
 			for _, f := range maps {
 				sentences = append(sentences, f.remarks[0])
 			}
 			continue
 		}
-		if metric := s.Columns[0].Metric; !told[metric] && s.canRank {
+		if metric := s.Columns[0].Metric; !told[metric] && s.CanRank {
 			told[metric] = true
 			for _, ranking := range s.keyRankings() {
 				sentences = append(sentences, s.finding(ranking))
@@ -31,12 +33,12 @@ func (c chapter) findings() []string {
 
 // keyRankings returns the last ranking that fits the CPUs and the last that does not, of those that
 // have contenders. Where the programs differ, and not only their settings, it does so for each.
-func (s *sheet) keyRankings() (key [][]*entry) {
-	for _, rankings := range groupBy(s.rankings, func(ranking []*entry) string { return ranking[0].params["workload"].String() }) {
-		var fitting, crowded []*entry
+func (s *tableView) keyRankings() (key [][]*summary.Entry) {
+	for _, rankings := range summary.GroupBy(s.Rankings, func(ranking []*summary.Entry) string { return ranking[0].Params["workload"].String() }) {
+		var fitting, crowded []*summary.Entry
 		for _, ranking := range rankings {
 			switch {
-			case !slices.ContainsFunc(ranking, func(e *entry) bool { return !e.baseline }):
+			case !slices.ContainsFunc(ranking, func(e *summary.Entry) bool { return !e.Baseline }):
 			case anyOversubscribed(ranking):
 				crowded = ranking
 			default:
@@ -45,14 +47,14 @@ func (s *sheet) keyRankings() (key [][]*entry) {
 		}
 		key = append(key, fitting, crowded)
 	}
-	return slices.DeleteFunc(key, func(ranking []*entry) bool { return ranking == nil })
+	return slices.DeleteFunc(key, func(ranking []*summary.Entry) bool { return ranking == nil })
 }
 
 // name is a contender's shortest description: "clh/park", or "backoff/backoff-max 4ms".
-func (s *sheet) name(e *entry, params []string) string {
+func (s *tableView) name(e *summary.Entry, params []string) string {
 	var parts []string
 	for _, name := range params {
-		if v, ok := e.params[name]; ok && s.named[name] != nil && !slices.Contains(s.named[name], harness.On) {
+		if v, ok := e.Params[name]; ok && s.Named[name] != nil && !slices.Contains(s.Named[name], record.On) {
 			parts = append(parts, v.String())
 		} else if ok {
 			parts = append(parts, name+" "+v.String())
@@ -62,7 +64,7 @@ func (s *sheet) name(e *entry, params []string) string {
 }
 
 // listing names a few entries, and counts the rest.
-func (s *sheet) listing(entries []*entry) string {
+func (s *tableView) listing(entries []*summary.Entry) string {
 	const most = 5
 	var names []string
 	for i, e := range entries {
@@ -70,7 +72,7 @@ func (s *sheet) listing(entries []*entry) string {
 			names = append(names, fmt.Sprint(len(entries)-i, " others"))
 			break
 		}
-		names = append(names, s.name(e, s.contenders))
+		names = append(names, s.name(e, s.Contenders))
 	}
 	if last := len(names) - 1; last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]
@@ -78,37 +80,37 @@ func (s *sheet) listing(entries []*entry) string {
 	return names[0]
 }
 
-func only(entries []*entry, keep func(*entry) bool) []*entry {
-	return slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool { return !keep(e) })
+func only(entries []*summary.Entry, keep func(*summary.Entry) bool) []*summary.Entry {
+	return slices.DeleteFunc(slices.Clone(entries), func(e *summary.Entry) bool { return !keep(e) })
 }
 
-func (s *sheet) finding(ranking []*entry) string {
-	sentence := "With " + s.caption(ranking) + ", " + s.contest(only(ranking, (*entry).ranked))
-	if stuck := only(ranking, func(e *entry) bool { return !e.complete() }); len(stuck) > 0 {
+func (s *tableView) finding(ranking []*summary.Entry) string {
+	sentence := "With " + s.caption(ranking) + ", " + s.contest(only(ranking, (*summary.Entry).Ranked))
+	if stuck := only(ranking, func(e *summary.Entry) bool { return !e.Complete() }); len(stuck) > 0 {
 		sentence += " Not ranked, as trials timed out or failed: " + s.listing(stuck) + "."
 	}
-	if slices.ContainsFunc(ranking, func(e *entry) bool { return e.ranked() && e.warned }) {
+	if slices.ContainsFunc(ranking, func(e *summary.Entry) bool { return e.Ranked() && e.Warned }) {
 		sentence += " Some of these trials have warnings: see the table's notes."
 	}
 	return sentence
 }
 
-func (s *sheet) contest(ranked []*entry) string {
+func (s *tableView) contest(ranked []*summary.Entry) string {
 	if len(ranked) == 0 {
 		return "nothing could be ranked."
 	}
 	column, best, worst := s.Columns[0], ranked[0], ranked[len(ranked)-1]
-	figure := func(e *entry) string {
-		if !e.headline.hasInterval() {
-			return Format(e.headline.Center, column.Unit)
+	figure := func(e *summary.Entry) string {
+		if !e.Headline.HasInterval() {
+			return Format(e.Headline.Center, column.Unit)
 		}
-		return fmt.Sprintf("%s (%s)", Format(e.headline.Center, column.Unit), formatInterval(e.headline, column.Unit))
+		return fmt.Sprintf("%s (%s)", Format(e.Headline.Center, column.Unit), formatInterval(e.Headline, column.Unit))
 	}
-	leaders := only(ranked, func(e *entry) bool { return leads(e.tier) })
+	leaders := only(ranked, func(e *summary.Entry) bool { return summary.Leads(e.Tier) })
 	switch {
 	case len(ranked) == 1:
 		return fmt.Sprintf("the %s of %s is %s.", column.Header, s.listing(ranked), figure(best))
-	case best.tier == "":
+	case best.Tier == "":
 		return fmt.Sprintf("%s runs from %s to %s, but there are too few trials to rank.", column.Header, figure(best), figure(worst))
 	case len(leaders) == len(ranked):
 		return fmt.Sprintf("no difference in %s is significant: it runs from %s to %s.", column.Header, figure(best), figure(worst))
@@ -118,8 +120,8 @@ func (s *sheet) contest(ranked []*entry) string {
 		sentence += ", tied with " + s.listing(leaders[1:])
 	}
 	sentence += fmt.Sprintf(". The worst median is %s, for %s", figure(worst), s.listing(ranked[len(ranked)-1:]))
-	if best.headline.Center > 0 && column.Unit != harness.Fraction {
-		sentence += fmt.Sprintf(": %s times the best", Format(worst.headline.Center/best.headline.Center, harness.Number))
+	if best.Headline.Center > 0 && column.Unit != workload.Fraction {
+		sentence += fmt.Sprintf(": %s times the best", Format(worst.Headline.Center/best.Headline.Center, workload.Number))
 	}
 	return sentence + "."
 }

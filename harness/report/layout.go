@@ -6,54 +6,56 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // A block is the rankings that one table and one chart show: a single one in a
 // list, and one for each value of the Across parameter otherwise.
 type block struct {
 	caption  string
-	rankings [][]*entry
+	rankings [][]*summary.Entry
 }
 
-func (b block) entries() []*entry { return slices.Concat(b.rankings...) }
+func (b block) entries() []*summary.Entry { return slices.Concat(b.rankings...) }
 
-func (s *sheet) blocks() []block {
+func (s *tableView) blocks() []block {
 	var blocks []block
 	if s.Across == "" {
-		for _, ranking := range s.rankings {
-			blocks = append(blocks, block{s.caption(ranking), [][]*entry{ranking}})
+		for _, ranking := range s.Rankings {
+			blocks = append(blocks, block{s.caption(ranking), [][]*summary.Entry{ranking}})
 		}
 		return blocks
 	}
-	rest := slices.DeleteFunc(without(s.conditions, s.Across), s.followsAcross)
-	for _, columns := range groupBy(s.rankings, func(ranking []*entry) string { return ranking[0].describe(rest) }) {
-		blocks = append(blocks, block{columns[0][0].describe(rest), columns})
+	rest := slices.DeleteFunc(without(s.Conditions, s.Across), s.followsAcross)
+	for _, columns := range summary.GroupBy(s.Rankings, func(ranking []*summary.Entry) string { return ranking[0].Describe(rest) }) {
+		blocks = append(blocks, block{columns[0][0].Describe(rest), columns})
 	}
 	return blocks
 }
 
-func (s *sheet) caption(ranking []*entry) string {
+func (s *tableView) caption(ranking []*summary.Entry) string {
 	if anyOversubscribed(ranking) {
-		return ranking[0].describe(s.conditions) + " (oversubscribed)"
+		return ranking[0].Describe(s.Conditions) + " (oversubscribed)"
 	}
-	return ranking[0].describe(s.conditions)
+	return ranking[0].Describe(s.Conditions)
 }
 
 // followsAcross reports whether a condition varies only because the Across parameter does, as a row's length follows the size.
-func (s *sheet) followsAcross(name string) bool {
-	implied, distinct := map[harness.Value]harness.Value{}, map[harness.Value]bool{}
-	for _, e := range s.entries {
-		if v, ok := implied[e.params[s.Across]]; ok && v != e.params[name] {
+func (s *tableView) followsAcross(name string) bool {
+	implied, distinct := map[record.Value]record.Value{}, map[record.Value]bool{}
+	for _, e := range s.Entries {
+		if v, ok := implied[e.Params[s.Across]]; ok && v != e.Params[name] {
 			return false
 		}
-		implied[e.params[s.Across]], distinct[e.params[name]] = e.params[name], true
+		implied[e.Params[s.Across]], distinct[e.Params[name]] = e.Params[name], true
 	}
 	return name != "threads" && len(distinct) > 1
 }
 
-func anyOversubscribed(entries []*entry) bool {
-	return slices.ContainsFunc(entries, func(e *entry) bool { return e.oversubscribed() })
+func anyOversubscribed(entries []*summary.Entry) bool {
+	return slices.ContainsFunc(entries, func(e *summary.Entry) bool { return e.Oversubscribed() })
 }
 
 // A layout is a table's cells, for any medium. Its first row is the header.
@@ -66,7 +68,7 @@ type layout struct {
 }
 
 // layOut puts at most so many values of the Across parameter side by side.
-func (s *sheet) layOut(b block, columns int) []layout {
+func (s *tableView) layOut(b block, columns int) []layout {
 	if s.Across == "" {
 		return []layout{s.list(b)}
 	}
@@ -78,18 +80,18 @@ func (s *sheet) layOut(b block, columns int) []layout {
 }
 
 // notes returns the footnotes that have been laid out, and the remarks.
-func (s *sheet) notes() []string {
+func (s *tableView) notes() []string {
 	var notes []string
 	for i, note := range s.footnotes {
 		notes = append(notes, fmt.Sprintf("[%d] %s", i+1, note))
 	}
-	return append(notes, s.remarks...)
+	return append(notes, s.Remarks...)
 }
 
 // marks returns an entry's status and footnote numbers.
-func (s *sheet) marks(e *entry) string {
+func (s *tableView) marks(e *summary.Entry) string {
 	var numbers []int
-	for _, note := range e.notes {
+	for _, note := range e.Notes {
 		if !slices.Contains(s.footnotes, note) {
 			s.footnotes = append(s.footnotes, note)
 		}
@@ -103,28 +105,28 @@ func (s *sheet) marks(e *entry) string {
 	for _, n := range numbers {
 		texts = append(texts, strconv.Itoa(n))
 	}
-	return strings.TrimSpace(e.status() + " [" + strings.Join(texts, ",") + "]")
+	return strings.TrimSpace(e.Status() + " [" + strings.Join(texts, ",") + "]")
 }
 
-func formatEstimate(e *estimate, unit harness.Unit) string {
+func formatEstimate(e *summary.Estimate, unit workload.Unit) string {
 	if e == nil {
 		return absent
 	}
 	return Format(e.Center, unit)
 }
 
-func formatInterval(e *estimate, unit harness.Unit) string {
-	if e == nil || !e.hasInterval() {
+func formatInterval(e *summary.Estimate, unit workload.Unit) string {
+	if e == nil || !e.HasInterval() {
 		return absent
 	}
 	return Format(e.Lo, unit) + " to " + Format(e.Hi, unit)
 }
 
 // list has a row for each configuration, with every metric that any of them has.
-func (s *sheet) list(b block) layout {
+func (s *tableView) list(b block) layout {
 	first, others := s.Columns[0], s.Columns[1:]
-	header := slices.Concat([]string{""}, s.contenders, []string{first.Header, "95% interval"})
-	if s.hasTiers {
+	header := slices.Concat([]string{""}, s.Contenders, []string{first.Header, "95% interval"})
+	if s.HasTiers {
 		header[0] = "tier"
 	}
 	for _, column := range others {
@@ -132,12 +134,12 @@ func (s *sheet) list(b block) layout {
 	}
 	l := layout{
 		Caption: b.caption, rows: [][]string{append(header, "")},
-		alignRight: slices.Concat(make([]bool, 1+len(s.contenders)), slices.Repeat([]bool{true}, 2+len(others)), []bool{false}),
+		alignRight: slices.Concat(make([]bool, 1+len(s.Contenders)), slices.Repeat([]bool{true}, 2+len(others)), []bool{false}),
 	}
 	for _, e := range b.entries() {
-		row := slices.Concat([]string{e.tier}, e.cells(s.contenders), []string{formatEstimate(e.headline, first.Unit), formatInterval(e.headline, first.Unit)})
+		row := slices.Concat([]string{e.Tier}, e.Cells(s.Contenders), []string{formatEstimate(e.Headline, first.Unit), formatInterval(e.Headline, first.Unit)})
 		for _, column := range others {
-			row = append(row, formatEstimate(e.estimate(column.Metric), column.Unit))
+			row = append(row, formatEstimate(e.Estimate(column.Metric), column.Unit))
 		}
 		l.rows = append(l.rows, append(row, s.marks(e)))
 	}
@@ -145,20 +147,20 @@ func (s *sheet) list(b block) layout {
 }
 
 // byContender gathers entries into rows, in the plan's order.
-func (s *sheet) byContender(entries []*entry) [][]*entry {
-	return groupBy(inPlanOrder(entries), func(e *entry) string { return e.describe(s.contenders) })
+func (s *tableView) byContender(entries []*summary.Entry) [][]*summary.Entry {
+	return summary.GroupBy(inPlanOrder(entries), func(e *summary.Entry) string { return e.Describe(s.Contenders) })
 }
 
-func inPlanOrder(entries []*entry) []*entry {
-	return slices.SortedFunc(slices.Values(entries), func(a, b *entry) int { return a.order - b.order })
+func inPlanOrder(entries []*summary.Entry) []*summary.Entry {
+	return slices.SortedFunc(slices.Values(entries), func(a, b *summary.Entry) int { return a.Order - b.Order })
 }
 
 // matrix has a row for each contender and a column for each value of the Across parameter.
-func (s *sheet) matrix(caption string, columns [][]*entry) layout {
-	header := slices.Clone(s.contenders)
-	columnOf := map[*entry]int{}
+func (s *tableView) matrix(caption string, columns [][]*summary.Entry) layout {
+	header := slices.Clone(s.Contenders)
+	columnOf := map[*summary.Entry]int{}
 	for i, column := range columns {
-		header = append(header, column[0].describe([]string{s.Across}), "")
+		header = append(header, column[0].Describe([]string{s.Across}), "")
 		if anyOversubscribed(column) {
 			header[len(header)-1] = "oversubscribed"
 		}
@@ -168,19 +170,19 @@ func (s *sheet) matrix(caption string, columns [][]*entry) layout {
 	}
 	l := layout{
 		Caption: caption, rows: [][]string{header}, paired: true,
-		alignRight: slices.Concat(make([]bool, len(s.contenders)), slices.Repeat([]bool{true, false}, len(columns))),
+		alignRight: slices.Concat(make([]bool, len(s.Contenders)), slices.Repeat([]bool{true, false}, len(columns))),
 	}
 	for _, entries := range s.byContender(slices.Concat(columns...)) {
 		cells := make([]string, 2*len(columns))
 		for _, e := range entries {
 			spread := ""
-			if e.headline != nil && e.headline.hasInterval() {
-				spread = "±" + Format(e.headline.spread(), harness.Percent)
+			if e.Headline != nil && e.Headline.HasInterval() {
+				spread = "±" + Format(e.Headline.Spread(), workload.Percent)
 			}
-			cells[2*columnOf[e]] = formatEstimate(e.headline, s.Columns[0].Unit)
-			cells[2*columnOf[e]+1] = strings.Join(strings.Fields(spread+" "+e.tier+" "+s.marks(e)), " ")
+			cells[2*columnOf[e]] = formatEstimate(e.Headline, s.Columns[0].Unit)
+			cells[2*columnOf[e]+1] = strings.Join(strings.Fields(spread+" "+e.Tier+" "+s.marks(e)), " ")
 		}
-		l.rows = append(l.rows, append(entries[0].cells(s.contenders), cells...))
+		l.rows = append(l.rows, append(entries[0].Cells(s.Contenders), cells...))
 	}
 	return l
 }
@@ -211,4 +213,8 @@ func (l layout) Cells() [][]cell {
 		}
 	}
 	return cells
+}
+
+func without(names []string, name string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(n string) bool { return n == name })
 }

@@ -22,7 +22,7 @@ func (r *Report) Markdown(w io.Writer) error {
 			out.WriteString(prefix + markdownText(text) + "\n\n")
 		}
 	}
-	paragraph("", r.summary())
+	paragraph("", r.headline())
 	paragraph("", r.incomplete())
 	for _, p := range r.papers() {
 		paragraph("## ", p.Source)
@@ -32,11 +32,11 @@ func (r *Report) Markdown(w io.Writer) error {
 		}
 		writeMarkdownTable(&out, l)
 	}
-	for _, c := range r.chapters {
+	for _, c := range r.experiments {
 		paragraph("## ", c.heading())
-		for _, s := range c.sheets {
+		for _, s := range c.views {
 			paragraph("### ", s.Title)
-			paragraph("", strings.Join(s.fixed, ", "))
+			paragraph("", strings.Join(s.Fixed, ", "))
 			for _, b := range s.blocks() {
 				for _, l := range s.layOut(b, wideColumns) {
 					paragraph("", l.Caption)

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
+
+	"github.com/locklab/locklab/harness/internal/text"
 )
 
 // incomplete is empty if every trial has run.
@@ -26,30 +26,13 @@ func (r *Report) Missing(most int) []string {
 		}
 	}
 	for _, shard := range slices.Sorted(maps.Keys(byShard)) {
-		lines = append(lines, fmt.Sprintf("shard %d/%d lacks %s", shard, r.results.Plan.Shard.Count, plural(byShard[shard], "trial")))
+		lines = append(lines, fmt.Sprintf("shard %d/%d lacks %s", shard, r.results.Plan.Shard.Count, text.Plural(byShard[shard], "trial")))
 	}
 	for i, gap := range r.missing {
 		if i == most {
-			return append(lines, "and trials of "+plural(len(r.missing)-most, "more configuration"))
+			return append(lines, "and trials of "+text.Plural(len(r.missing)-most, "more configuration"))
 		}
-		lines = append(lines, fmt.Sprintf("%s %v: trial %s", gap.Experiment, gap.Params, ranges(gap.Trials)))
+		lines = append(lines, fmt.Sprintf("%s %v: trial %s", gap.Experiment, gap.Params, text.Ranges(gap.Trials)))
 	}
 	return lines
-}
-
-// ranges writes sorted numbers as 0-3,7.
-func ranges(numbers []int) string {
-	var parts []string
-	for first := 0; first < len(numbers); {
-		last := first
-		for last+1 < len(numbers) && numbers[last+1] == numbers[last]+1 {
-			last++
-		}
-		part := strconv.Itoa(numbers[first])
-		if last > first {
-			part += "-" + strconv.Itoa(numbers[last])
-		}
-		parts, first = append(parts, part), last+1
-	}
-	return strings.Join(parts, ",")
 }

@@ -14,12 +14,14 @@ import (
 
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/internal/text"
+	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/harness/report/internal/chart"
 )
 
 // These keep a large run's report quick to build and to open. Every table is still there.
 const (
-	mostChartsInSheet = 12
+	mostChartsInTable = 12
 	mostCharts        = 80
 	mostMissingShown  = 200
 )
@@ -34,20 +36,20 @@ type page struct {
 	Papers                             []judgedPaper
 	Facts                              []host.Fact
 	Concerns                           []host.Concern
-	Chapters                           []pageChapter
+	Experiments                        []pageExperiment
 
 	files      map[string]func(io.Writer) error
 	charts     int
 	boundaries []chart.Mark
 }
 
-type pageChapter struct {
+type pageExperiment struct {
 	ID, Name, Title string
 	Findings        []string
-	Sheets          []pageSheet
+	Tables          []pageTable
 }
 
-type pageSheet struct {
+type pageTable struct {
 	Title, Fixed string
 	Figures      []pageFigure
 	Notes        []string
@@ -70,27 +72,27 @@ type pagePicture struct {
 func (r *Report) page() (*page, error) {
 	m := r.results.Manifest
 	p := &page{
-		Summary: r.summary(), Incomplete: r.incomplete(), Missing: r.Missing(mostMissingShown), Legend: legend, VerdictLegend: verdictLegend,
+		Summary: r.headline(), Incomplete: r.incomplete(), Missing: r.Missing(mostMissingShown), Legend: legend, VerdictLegend: verdictLegend,
 		Papers: r.papers(), Facts: hostFacts(m), Concerns: m.Host.Concerns(), files: map[string]func(io.Writer) error{},
 		boundaries: r.boundaries(),
 	}
-	for _, record := range r.results.Records {
-		for _, warning := range record.Warnings {
-			if harness.IsRunWarning(warning) && !slices.Contains(p.Warnings, warning) {
+	for _, trial := range r.results.Records {
+		for _, warning := range trial.Warnings {
+			if record.IsRunWarning(warning) && !slices.Contains(p.Warnings, warning) {
 				p.Warnings = append(p.Warnings, warning)
 			}
 		}
 	}
-	for i, c := range r.chapters {
-		chapter := pageChapter{ID: fmt.Sprint("experiment-", i+1), Name: c.Name, Title: c.Title, Findings: c.findings()}
-		for _, s := range c.sheets {
-			sheet, err := p.addSheet(r, c, s)
+	for i, c := range r.experiments {
+		experiment := pageExperiment{ID: fmt.Sprint("experiment-", i+1), Name: c.Name, Title: c.Title, Findings: c.findings()}
+		for _, s := range c.views {
+			table, err := p.addTable(r, c, s)
 			if err != nil {
 				return nil, err
 			}
-			chapter.Sheets = append(chapter.Sheets, sheet)
+			experiment.Tables = append(experiment.Tables, table)
 		}
-		p.Chapters = append(p.Chapters, chapter)
+		p.Experiments = append(p.Experiments, experiment)
 	}
 	return p, nil
 }
@@ -115,8 +117,8 @@ func (r *Report) boundaries() []chart.Mark {
 	return marks
 }
 
-func (p *page) addSheet(r *Report, c chapter, s *sheet) (pageSheet, error) {
-	sheet := pageSheet{Title: s.Title, Fixed: strings.Join(s.fixed, ", ")}
+func (p *page) addTable(r *Report, c experimentView, s *tableView) (pageTable, error) {
+	table := pageTable{Title: s.Title, Fixed: strings.Join(s.Fixed, ", ")}
 	figures := s.heatMaps()
 	blocks, undrawn := s.blocks(), false
 	if figures != nil {
@@ -124,7 +126,7 @@ func (p *page) addSheet(r *Report, c chapter, s *sheet) (pageSheet, error) {
 	}
 	for i, b := range blocks {
 		var f figure
-		if p.charts < mostCharts && evenlyChosen(i, len(blocks), mostChartsInSheet) {
+		if p.charts < mostCharts && text.EvenlyChosen(i, len(blocks), mostChartsInTable) {
 			f = s.mainFigure(b, p.boundaries)
 		} else {
 			undrawn = true
@@ -142,27 +144,17 @@ func (p *page) addSheet(r *Report, c chapter, s *sheet) (pageSheet, error) {
 	for _, f := range figures {
 		shown, err := p.addFigure(c.Name, f)
 		if err != nil {
-			return pageSheet{}, err
+			return pageTable{}, err
 		}
 		if f.entries != nil {
 			shown.Command = r.command(c, f.entries)
 		}
-		sheet.Figures = append(sheet.Figures, shown)
+		table.Figures = append(table.Figures, shown)
 	}
-	if sheet.Notes = s.notes(); undrawn {
-		sheet.Notes = append(sheet.Notes, "To keep this page small, some tables have no chart.")
+	if table.Notes = s.notes(); undrawn {
+		table.Notes = append(table.Notes, "To keep this page small, some tables have no chart.")
 	}
-	return sheet, nil
-}
-
-// evenlyChosen picks at most so many of n, the first and the last among them.
-func evenlyChosen(i, n, most int) bool {
-	for k := range most {
-		if i == k*(n-1)/(most-1) {
-			return true
-		}
-	}
-	return false
+	return table, nil
 }
 
 func (p *page) addFigure(experiment string, f figure) (pageFigure, error) {

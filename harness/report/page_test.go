@@ -104,8 +104,8 @@ func TestOddFiguresStillDraw(t *testing.T) {
 func TestALockKeepsItsStyleAndPartialFiguresAreNotDrawn(t *testing.T) {
 	styles := map[string]chart.Style{}
 	for _, results := range []harness.Results{madeUp(t, "few", 10), crowdedRun(t)} {
-		for _, c := range summarise(t, results).chapters {
-			for _, s := range c.sheets {
+		for _, c := range summarise(t, results).experiments {
+			for _, s := range c.views {
 				f := s.mainFigure(s.blocks()[len(s.blocks())-1], nil)
 				for _, panel := range f.chart.Panels {
 					for _, series := range panel.Series {
@@ -128,17 +128,18 @@ func TestACommandRerunsExactlyItsChart(t *testing.T) {
 		harness.Experiment{Name: "c", Workload: "counter", Tables: []string{"scaling"}, Lists: lists{"threads": "2,4", "count": "99"}},
 		harness.Experiment{Name: "m", Workload: "mandel", Tables: []string{"by-size"}, Lists: lists{"scheduler": "all", "size": "9x9,20x20", "view": "-1:1:0:1"}})
 	r := summarise(t, results)
-	for _, c := range r.chapters {
-		command := r.command(c, c.sheets[0].blocks()[0].entries())
+	for place, c := range r.experiments {
+		planned := results.Plan.Experiments[place].Configs
+		command := r.command(c, c.views[0].blocks()[0].entries())
 		rerun := harness.Experiment{Name: c.Name, Workload: strings.Fields(command)[1], Lists: lists{}}
 		for _, word := range strings.Fields(command)[2:] {
-			if name, list, _ := strings.Cut(word[2:], "="); slices.Contains(c.workload.ParamNames(), name) {
+			if name, list, _ := strings.Cut(word[2:], "="); slices.Contains(c.Workload.ParamNames(), name) {
 				rerun.Lists[name] = list
 			}
 		}
 		var got, want []string
-		for i, p := range slices.Concat(onServer(t, 1, 1, rerun).Plan.Experiments[0].Configs, c.Configs) {
-			if i < len(c.Configs) {
+		for i, p := range slices.Concat(onServer(t, 1, 1, rerun).Plan.Experiments[0].Configs, planned) {
+			if i < len(planned) {
 				got = append(got, p.String())
 			} else {
 				want = append(want, p.String())

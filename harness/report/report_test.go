@@ -5,7 +5,6 @@ import (
 	"encoding/csv"
 	"flag"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
@@ -13,16 +12,16 @@ import (
 
 	"github.com/locklab/locklab/counters"
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel"
 	"github.com/locklab/locklab/packets"
 	"golang.org/x/perf/benchfmt"
-	"golang.org/x/perf/benchmath"
-	"pgregory.net/rapid"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
 
-var workloads = harness.Workloads{counters.Workload(), packets.Workload(), mandel.Workload()}
+var workloads = workload.Workloads{counters.Workload(), packets.Workload(), mandel.Workload()}
 
 // madeUp returns results in which tas and ttas tie, mutex is noisy, clh times
 // out at 4 threads although its finished trials look fast, and mcs fails once.
@@ -42,17 +41,17 @@ func madeUp(t *testing.T, name string, trials int) harness.Results {
 		for trial := range trials {
 			cost := map[string]float64{"serial": 0.5, "tas": 7, "ttas": 7.02, "mutex": 13 + 2*float64(trial), "clh": 5, "mcs": 4}[lock]
 			cost = cost * threads * (1 + float64(trial)/200)
-			r := harness.Record{
-				Format: 1, Experiment: name, Workload: "counter", Params: params, Trial: trial, Status: harness.OK,
+			r := record.Record{
+				Format: 1, Experiment: name, Workload: "counter", Params: params, Trial: trial, Status: record.OK,
 				Ops: 1000, Seconds: cost / 1e6, PerWorker: []uint64{400, 600}, Checksum: "3e8", Oversubscribed: threads > 1,
 				Metrics:  map[string]float64{"ns_per_op": cost, "speedup": 0.5 / cost, "jain": 1 - 1/cost, "wait_max_ns": 500 * cost},
 				Warnings: []string{"counters: said once, elsewhere"},
 			}
 			switch {
 			case lock == "clh" && threads > 1 && trial < 3:
-				r.Status = harness.TimedOut
+				r.Status = record.TimedOut
 			case lock == "mcs" && trial == 0:
-				r.Status, r.Error = harness.Failed, "=wrong"
+				r.Status, r.Error = record.Failed, "=wrong"
 			case lock == "tas" && trial < 5:
 				r.Warnings = append(r.Warnings, "steal: in half of the trials")
 			case lock == "ttas" && trial == 0:
@@ -73,7 +72,7 @@ func summarise(tb testing.TB, results harness.Results) *Report {
 	return r
 }
 
-func text(t *testing.T, results harness.Results) string {
+func printed(t *testing.T, results harness.Results) string {
 	t.Helper()
 	var out strings.Builder
 	if err := summarise(t, results).Text(&out); err != nil {
@@ -85,7 +84,7 @@ func text(t *testing.T, results harness.Results) string {
 func TestTextMatchesGolden(t *testing.T) {
 	const golden = "testdata/tables.txt"
 	results := madeUp(t, "example", 10)
-	got := text(t, results)
+	got := printed(t, results)
 	if *update {
 		if err := os.WriteFile(golden, []byte(got), 0o666); err != nil {
 			t.Fatal(err)
@@ -95,7 +94,7 @@ func TestTextMatchesGolden(t *testing.T) {
 		t.Errorf("differs from %s (%v):\n%s", golden, err, got)
 	}
 	slices.Reverse(results.Records)
-	if reversed := text(t, results); reversed != got {
+	if reversed := printed(t, results); reversed != got {
 		t.Errorf("the order of the records changed the tables:\n%s", reversed)
 	}
 }
@@ -103,7 +102,7 @@ func TestTextMatchesGolden(t *testing.T) {
 func TestFewTrialsRankNothing(t *testing.T) {
 	results := madeUp(t, "example", 3)
 	results.Records = results.Records[1:]
-	got := text(t, results)
+	got := printed(t, results)
 	for _, want := range []string{"INCOMPLETE: 32 of 33", "needs 6 trials", "too few trials"} {
 		if !strings.Contains(got, want) {
 			t.Errorf("no %q in\n%s", want, got)
@@ -122,68 +121,22 @@ func TestOnlyTheFirstMetricRanksAndOnlyIfEveryTrialHasIt(t *testing.T) {
 			delete(r.Metrics, "ns_per_op")
 		}
 	}
-	cost, fairness, _ := strings.Cut(text(t, results), "Fairness")
+	cost, fairness, _ := strings.Cut(printed(t, results), "Fairness")
 	if strings.Contains(fairness, "  tier  ") || !strings.Contains(cost, "\n        ttas") || !strings.Contains(cost, "missing: ") {
 		t.Errorf("got\n%sFairness%s", cost, fairness)
-	}
-}
-
-// Ten equal contenders make 45 pairs. Uncorrected, most rankings would show a difference.
-func TestEqualContendersRarelyDiffer(t *testing.T) {
-	const rankings = 300
-	random := rand.New(rand.NewPCG(1, 2))
-	mistaken := 0
-	for range rankings {
-		samples := make([]*benchmath.Sample, 10)
-		for i := range samples {
-			values := make([]float64, 10)
-			for j := range values {
-				values[j] = random.ExpFloat64()
-			}
-			samples[i] = benchmath.NewSample(values, &benchmath.DefaultThresholds)
-		}
-		mistaken += min(1, len(differing(samples)))
-	}
-	if float64(mistaken) > alpha*rankings {
-		t.Errorf("%d of %d rankings showed a difference", mistaken, rankings)
-	}
-}
-
-func TestTiers(t *testing.T) {
-	within := func(reach int) func(pair) bool { return func(p pair) bool { return p.worse-p.better <= reach } }
-	for reach, want := range map[int]string{0: "[a b c d e]", 1: "[a ab bc cd d]", 2: "[a ab a-c bc c]", 4: "[a a a a a]"} {
-		if got := fmt.Sprint(tiers(5, within(reach))); got != want {
-			t.Errorf("reach %d: got %s, want %s", reach, got, want)
-		}
-	}
-}
-
-func TestEveryTieSharesALetter(t *testing.T) {
-	const n = 8
-	for seed := range 200 {
-		ties := rapid.SliceOfN(rapid.IntRange(0, n*n-1), 0, 10).Example(seed)
-		tie := func(p pair) bool { return slices.Contains(ties, p.better*n+p.worse) }
-		labels := tiers(n, tie)
-		for i := range n {
-			for j := i + 1; j < n; j++ {
-				if tie(pair{i, j}) && labels[i][len(labels[i])-1] < labels[j][0] {
-					t.Fatalf("places %d and %d tie, but the labels are %v", i, j, labels)
-				}
-			}
-		}
 	}
 }
 
 func TestFormatValue(t *testing.T) {
 	for _, tc := range []struct {
 		value float64
-		unit  harness.Unit
+		unit  workload.Unit
 		want  string
 	}{
-		{7.004, harness.Number, "7.00"}, {9.996, harness.Number, "10.0"}, {0.1, harness.Number, "0.100"},
-		{1234567, harness.Number, "1,230,000"}, {0.00001234, harness.Number, "1.2e-05"}, {0, harness.Number, "0"},
-		{2.5, harness.Whole, "3"}, {999.7, harness.Nanoseconds, "1.00us"}, {3.2e9, harness.Nanoseconds, "3.20s"},
-		{0.99949, harness.Fraction, "0.999"}, {0.126, harness.Percent, "13%"},
+		{7.004, workload.Number, "7.00"}, {9.996, workload.Number, "10.0"}, {0.1, workload.Number, "0.100"},
+		{1234567, workload.Number, "1,230,000"}, {0.00001234, workload.Number, "1.2e-05"}, {0, workload.Number, "0"},
+		{2.5, workload.Whole, "3"}, {999.7, workload.Nanoseconds, "1.00us"}, {3.2e9, workload.Nanoseconds, "3.20s"},
+		{0.99949, workload.Fraction, "0.999"}, {0.126, workload.Percent, "13%"},
 	} {
 		if got := Format(tc.value, tc.unit); got != tc.want {
 			t.Errorf("%v gave %s, want %s", tc.value, got, tc.want)
@@ -233,7 +186,7 @@ func TestBenchHasOnlyCompleteConfigurations(t *testing.T) {
 	if reader.Units().GetBetter("jain") != 1 || reader.Units().GetBetter("wait-max-ns") != -1 {
 		t.Errorf("got the units %v", reader.Units())
 	}
-	if got := benchName(harness.Experiment{Workload: "w", Name: "run-16"}, nil); string(got) != "W/experiment=run_16" {
+	if got := benchName("w", "run-16", nil); string(got) != "W/experiment=run_16" {
 		t.Errorf("got %s, which benchstat reads as GOMAXPROCS", got)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/record"
 )
 
 type lists = map[string]string
@@ -33,8 +34,8 @@ func onServer(tb testing.TB, trials int, seed uint64, experiments ...harness.Exp
 				if threads > 32 && character > 0.5 {
 					cost *= 1000
 				}
-				r := harness.Record{
-					Format: 1, Experiment: e.Name, Workload: e.Workload, Params: p, Trial: trial, Status: harness.OK, Seconds: 0.2,
+				r := record.Record{
+					Format: 1, Experiment: e.Name, Workload: e.Workload, Params: p, Trial: trial, Status: record.OK, Seconds: 0.2,
 					Oversubscribed: threads > 32, CPUs: []int{0}, Warnings: []string{}, Metrics: map[string]float64{
 						"ns_per_op": cost, "ops_per_second": 1e9 / cost, "cpu_ns_per_op": cost * threads, "overlap": 0.99, "min_max": character,
 						"speedup": math.Pow(threads, 0.3+0.6*character) * math.Exp(0.05*random.NormFloat64()), "jain": 1 - (1-character)*(0.5+0.1*random.Float64()),

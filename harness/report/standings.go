@@ -5,11 +5,14 @@ import (
 	"slices"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // A Standing is a configuration's place in a ranking.
 type Standing struct {
-	Params harness.Params
+	Params record.Params
 	// Measured says that every trial ran to its end and has the metric. If not, the figures mean nothing.
 	Measured bool
 	// Low and High bound the median's 95% interval. With too few trials they are infinite.
@@ -19,19 +22,19 @@ type Standing struct {
 }
 
 // Leads reports whether the standing ties with the best.
-func (s Standing) Leads() bool { return leads(s.Tier) }
+func (s Standing) Leads() bool { return summary.Leads(s.Tier) }
 
 // Rank orders an experiment's configurations by a table's first column, as [Report.Text] does: baselines, and then the best first.
-func Rank(results harness.Results, w harness.Workload, experiment string, table harness.Table) []Standing {
-	s := sheetOf(results, w, experiment, table)
+func Rank(results harness.Results, w workload.Workload, experiment string, table workload.Table) []Standing {
+	s := tableOf(results, w, experiment, table)
 	if s == nil || s.Columns[0] != table.Columns[0] {
 		return nil
 	}
 	var standings []Standing
-	for _, e := range slices.Concat(s.rankings...) {
-		standing := Standing{Params: e.params, Tier: e.tier, Measured: e.drawn()}
+	for _, e := range slices.Concat(s.Rankings...) {
+		standing := Standing{Params: e.Params, Tier: e.Tier, Measured: e.Whole()}
 		if standing.Measured {
-			standing.Median, standing.Low, standing.High = e.headline.Center, e.headline.Lo, e.headline.Hi
+			standing.Median, standing.Low, standing.High = e.Headline.Center, e.Headline.Lo, e.Headline.Hi
 		}
 		standings = append(standings, standing)
 	}
@@ -39,15 +42,15 @@ func Rank(results harness.Results, w harness.Workload, experiment string, table 
 }
 
 // Table writes one table of one experiment.
-func Table(out io.Writer, results harness.Results, w harness.Workload, experiment string, table harness.Table) error {
-	s := sheetOf(results, w, experiment, table)
+func Table(out io.Writer, results harness.Results, w workload.Workload, experiment string, table workload.Table) error {
+	s := tableOf(results, w, experiment, table)
 	if s == nil {
 		return nil
 	}
-	_, err := io.WriteString(out, s.String())
+	_, err := io.WriteString(out, (&tableView{Table: s}).String())
 	return err
 }
 
-func sheetOf(results harness.Results, w harness.Workload, experiment string, table harness.Table) *sheet {
-	return newSheet(w, table, collect(results.WithSpeedups(harness.Workloads{w}))[experiment])
+func tableOf(results harness.Results, w workload.Workload, experiment string, table workload.Table) *summary.Table {
+	return summary.NewTable(w, table, summary.Collect(results.WithSpeedups(workload.Workloads{w}))[experiment])
 }

@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/harness/report/internal/chart"
 	"github.com/locklab/locklab/locks"
 )
@@ -17,25 +18,25 @@ const (
 
 // A row is one contender in a chart.
 type row struct {
-	entry  *entry // any of its entries
+	entry  *summary.Entry // any of its entries
 	points []chart.Point
 }
 
 // colourBy returns the parameter that gets the colours: the lock if that varies, and else whichever varies most.
-func (s *sheet) colourBy(rows []row) string {
-	best, most := s.contenders[0], 1
-	for _, name := range s.contenders {
-		seen := map[harness.Value]bool{}
+func (s *tableView) colourBy(rows []row) string {
+	best, most := "", 0
+	for _, name := range s.Contenders {
+		seen := map[record.Value]bool{}
 		for _, r := range rows {
-			if r.entry.params.Has(name) {
-				seen[r.entry.params[name]] = true
+			if r.entry.Params.Has(name) {
+				seen[r.entry.Params[name]] = true
 			}
 		}
 		if name == "lock" && len(seen) > 1 {
 			return name
 		}
-		if len(seen) > most {
-			best, most = name, len(seen)
+		if max(len(seen), 1) > most {
+			best, most = name, max(len(seen), 1)
 		}
 	}
 	return best
@@ -43,7 +44,7 @@ func (s *sheet) colourBy(rows []row) string {
 
 // styles gives each row its style. A name's style follows from its place in its
 // registry, and so is the same in every chart. References are the rows that lack the parameter.
-func (s *sheet) styles(rows []row, by string) (styles []chart.Style, isReference []bool) {
+func (s *tableView) styles(rows []row, by string) (styles []chart.Style, isReference []bool) {
 	var unnamed, references []string
 	place := func(list *[]string, name string) int {
 		if !slices.Contains(*list, name) {
@@ -52,16 +53,16 @@ func (s *sheet) styles(rows []row, by string) (styles []chart.Style, isReference
 		return slices.Index(*list, name)
 	}
 	for _, r := range rows {
-		value := r.entry.params[by].String()
+		value := r.entry.Params[by].String()
 		lock := slices.IndexFunc(locks.Kinds(), func(k locks.Kind) bool { return k.Name == value })
-		named, reference := slices.Index(s.named[by], value), false
+		named, reference := slices.Index(s.Named[by], value), false
 		switch {
 		case by == "lock" && lock >= 0:
 			styles = append(styles, chart.Primary(lock))
 		case by == "lock" && named >= 0:
 			styles, reference = append(styles, chart.Reference(named)), true
 		case value == "":
-			styles, reference = append(styles, chart.Reference(place(&references, s.name(r.entry, s.contenders)))), true
+			styles, reference = append(styles, chart.Reference(place(&references, s.name(r.entry, s.Contenders)))), true
 		case named >= 0:
 			styles = append(styles, chart.Secondary(named))
 		default:
@@ -74,9 +75,9 @@ func (s *sheet) styles(rows []row, by string) (styles []chart.Style, isReference
 
 // panels keeps rows of one colour apart: by their lines if there are few, and else in
 // panels, each of which repeats the references. It also returns how many panels had no room.
-func (s *sheet) panels(kind chart.Kind, rows []row) (panels []chart.Panel, omitted int) {
+func (s *tableView) panels(kind chart.Kind, rows []row) (panels []chart.Panel, omitted int) {
 	by := s.colourBy(rows)
-	others := without(s.contenders, by)
+	others := without(s.Contenders, by)
 	styles, isReference := s.styles(rows, by)
 	var variants []string
 	for i, r := range rows {
@@ -93,7 +94,7 @@ func (s *sheet) panels(kind chart.Kind, rows []row) (panels []chart.Panel, omitt
 			} else {
 				single.Series = append(single.Series, chart.Series{Style: styles[i]})
 			}
-			single.Series[i].Name, single.Series[i].Points = s.name(r.entry, s.contenders), r.points
+			single.Series[i].Name, single.Series[i].Points = s.name(r.entry, s.Contenders), r.points
 		}
 		return []chart.Panel{single}, 0
 	}
@@ -101,7 +102,7 @@ func (s *sheet) panels(kind chart.Kind, rows []row) (panels []chart.Panel, omitt
 		panel := chart.Panel{Title: cmp.Or(variant, "the others")}
 		for i, r := range rows {
 			if isReference[i] {
-				panel.Series = append(panel.Series, chart.Series{Name: s.name(r.entry, s.contenders), Style: styles[i], Points: r.points})
+				panel.Series = append(panel.Series, chart.Series{Name: s.name(r.entry, s.Contenders), Style: styles[i], Points: r.points})
 			} else if s.name(r.entry, others) == variant {
 				panel.Series = append(panel.Series, chart.Series{Name: s.name(r.entry, []string{by}), Style: styles[i], Points: r.points})
 			}

@@ -4,17 +4,19 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/locklab/locklab/harness/internal/text"
 )
 
 // Text writes every experiment's tables, and any verdicts, for a terminal.
 func (r *Report) Text(w io.Writer) error {
 	var out strings.Builder
 	r.writeHead(&out)
-	for _, c := range r.chapters {
-		if c.Title != "" || c.Name != c.Workload {
+	for _, c := range r.experiments {
+		if c.Title != "" || c.Name != c.Workload.Name {
 			fmt.Fprintf(&out, "\n== %s\n", c.heading())
 		}
-		for _, s := range c.sheets {
+		for _, s := range c.views {
 			out.WriteString("\n" + s.String())
 		}
 	}
@@ -34,7 +36,7 @@ func (r *Report) Verdicts(w io.Writer) error {
 }
 
 func (r *Report) writeHead(out *strings.Builder) {
-	out.WriteString(r.summary() + "\n")
+	out.WriteString(r.headline() + "\n")
 	if line := r.incomplete(); line != "" {
 		out.WriteString(line + "\n")
 	}
@@ -48,11 +50,11 @@ func (r *Report) writeVerdicts(out *strings.Builder) {
 			fmt.Fprintf(out, "\n%s: %s\n  claim     %s\n  paper     %s\n", v.ID, strings.ToUpper(v.Verdict[:1])+v.Verdict[1:], wrap(v.Claim, hanging), v.PaperValue)
 			lead := "  measured  "
 			if v.Nearest {
-				fmt.Fprintf(out, "%sonly the nearest that %s can give, which decides nothing:\n", lead, plural(r.results.CPUs(), "CPU"))
+				fmt.Fprintf(out, "%sonly the nearest that %s can give, which decides nothing:\n", lead, text.Plural(r.results.CPUs(), "CPU"))
 				lead = hanging
 			}
 			for _, f := range v.Figures {
-				fmt.Fprintf(out, "%s%s\n", lead, wrap(figureLine(f), hanging+indent))
+				fmt.Fprintf(out, "%s%s\n", lead, wrap(figureLine(f), hanging+text.Indent))
 				lead = hanging
 			}
 			fmt.Fprintf(out, "  test      %s\n", wrap(v.Test, hanging))
@@ -88,10 +90,10 @@ const textColumns = 4
 // longestTitle is where the fixed parameters move to a line of their own.
 const longestTitle = 115
 
-func (s *sheet) String() string {
+func (s *tableView) String() string {
 	var out strings.Builder
 	out.WriteString(s.Title)
-	if fixed := strings.Join(s.fixed, ", "); len(s.Title)+len(fixed) > longestTitle {
+	if fixed := strings.Join(s.Fixed, ", "); len(s.Title)+len(fixed) > longestTitle {
 		out.WriteString("\n(" + fixed + ")")
 	} else if fixed != "" {
 		out.WriteString(" (" + fixed + ")")
@@ -99,28 +101,28 @@ func (s *sheet) String() string {
 	out.WriteString("\n")
 	if maps := s.heatMaps(); maps != nil {
 		for _, f := range maps {
-			g := grid{alignRight: f.tables[0].alignRight}
-			g.caption(" " + f.tables[0].Caption)
+			g := text.Grid{AlignRight: f.tables[0].alignRight}
+			g.Caption(" " + f.tables[0].Caption)
 			for _, row := range f.tables[0].rows {
-				g.row(row...)
+				g.Row(row...)
 			}
-			out.WriteString(g.String() + indent + strings.Join(f.remarks, " ") + "\n")
+			out.WriteString(g.String() + text.Indent + strings.Join(f.remarks, " ") + "\n")
 		}
 		return out.String()
 	}
 	var texts []string
-	var together grid // A list's blocks share their alignment.
+	var together text.Grid // A list's blocks share their alignment.
 	for _, b := range s.blocks() {
 		for _, t := range s.layOut(b, textColumns) {
 			if s.Across != "" {
-				together = grid{}
+				together = text.Grid{}
 			}
-			together.alignRight = t.alignRight
+			together.AlignRight = t.alignRight
 			if t.Caption != "" {
-				together.caption(" " + t.Caption)
+				together.Caption(" " + t.Caption)
 			}
 			for _, row := range t.rows {
-				together.row(row...)
+				together.Row(row...)
 			}
 			if s.Across != "" {
 				texts = append(texts, together.String())
@@ -132,7 +134,7 @@ func (s *sheet) String() string {
 	}
 	out.WriteString(strings.Join(texts, "\n"))
 	for _, note := range s.notes() {
-		out.WriteString(indent + note + "\n")
+		out.WriteString(text.Indent + note + "\n")
 	}
 	return out.String()
 }

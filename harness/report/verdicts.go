@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/locklab/locklab/harness/internal/summary"
 	"github.com/locklab/locklab/harness/papers"
 )
 
@@ -20,7 +21,7 @@ type judgedPaper struct {
 
 func (r *Report) papers() []judgedPaper {
 	var judged []judgedPaper
-	for _, verdicts := range groupBy(r.verdicts, func(v papers.Verdict) string { return v.Paper }) {
+	for _, verdicts := range summary.GroupBy(r.verdicts, func(v papers.Verdict) string { return v.Paper }) {
 		found, _ := papers.Find(verdicts[0].Paper) // It gave these verdicts.
 		counts := map[string]int{}
 		for _, v := range verdicts {

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/internal/fairness"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 )
@@ -63,4 +65,21 @@ func Counter(lock locks.Lock, cores int, transfer time.Duration, seed uint64) (O
 		return o, errors.New("the simulated lock let two threads in, or none")
 	}
 	return o, nil
+}
+
+// Trial fills in the figures of a record of [Workload].
+func Trial(r *record.Record, seed uint64) error {
+	lock, err := locks.New(r.Params["lock"].String(), locks.Options{Slots: MostCores})
+	if err != nil {
+		return err
+	}
+	o, err := Counter(lock, int(r.Params["threads"].Int()), r.Params["transfer"].Duration(), seed<<20+uint64(r.Trial))
+	ops := float64(o.Ops)
+	r.Ops, r.Seconds, r.PerWorker = o.Ops, o.Nanoseconds/1e9, o.PerCore
+	r.Metrics = map[string]float64{
+		"transfers_per_op": float64(o.Transfers) / ops, "ns_per_op": o.Nanoseconds / ops, "ops_per_second": ops / o.Nanoseconds * 1e9,
+		"jain": fairness.Of(o.PerCore).Jain,
+	}
+	r.Warnings = []string{"simulated: a model's prediction; do not pool it with measurements"}
+	return err
 }

@@ -58,7 +58,12 @@ func Relax(int) { Pause() }
 type Pool[T any] struct {
 	machine Machine
 	uses    Uint64
-	nodes   []*T
+	newest  *pooled[T]
+}
+
+type pooled[T any] struct {
+	node  *T
+	older *pooled[T]
 }
 
 // use makes Get or Put one atomic step. With no machine the threads are real, and nothing is recycled.
@@ -74,14 +79,14 @@ func (p *Pool[T]) use() bool {
 }
 
 func (p *Pool[T]) Get() (node *T) {
-	if p.use() && len(p.nodes) > 0 {
-		node, p.nodes = p.nodes[len(p.nodes)-1], p.nodes[:len(p.nodes)-1]
+	if p.use() && p.newest != nil {
+		node, p.newest = p.newest.node, p.newest.older
 	}
 	return node
 }
 
 func (p *Pool[T]) Put(node *T) {
 	if p.use() {
-		p.nodes = append(p.nodes, node)
+		p.newest = &pooled[T]{node, p.newest}
 	}
 }

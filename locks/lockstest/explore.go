@@ -45,8 +45,8 @@ const randomSchedules = 1500
 // Explore is documented in the normal build.
 func Explore(t *testing.T, kind locks.Kind) {
 	t.Helper()
-	if err := usesHW(kind); err != nil {
-		t.Fatal(err)
+	if !t.Run("alone", func(t *testing.T) { explore.Check(t, alone(kind)) }) {
+		return
 	}
 	for _, wait := range waitsOf(kind) {
 		// Tickets overflow on the way.
@@ -65,34 +65,27 @@ func Explore(t *testing.T, kind locks.Kind) {
 	}
 }
 
-// operationCounter is a machine that only counts.
-type operationCounter struct{ operations int }
-
-func (c *operationCounter) Do(a hw.Access) hw.Value {
-	c.operations++
-	return a.Perform()
-}
-
-// usesHW refuses a lock that would pass unseen, or block the explorer's one real thread.
-func usesHW(kind locks.Kind) error {
-	handles, err := subject{kind: kind}.handles(1)
-	if err != nil {
-		return err
-	}
-	var counter operationCounter
-	hw.Current = &counter
-	defer func() { hw.Current = nil }()
-	handles[0].Lock()
-	if handles[0].Unlock(); counter.operations == 0 {
-		return fmt.Errorf("the explorer cannot see %s: keep its shared state in the types of locks/hw, and not in those of sync or sync/atomic", kind.Name)
-	}
-	return nil
+// alone refuses a lock that would pass unseen, or block the explorer's one real thread.
+func alone(kind locks.Kind) explore.Scenario {
+	return explore.Scenario{Build: func(r *explore.Run) func() error {
+		handles, err := subject{kind: kind}.handles(1)
+		if err != nil {
+			return func() error { return err }
+		}
+		r.Go(func() {
+			call := r.Observe(handles[0].Lock)
+			if handles[0].Unlock(); call.Operations == 0 {
+				r.Failf("the explorer cannot see %s: keep its shared state in the types of locks/hw, and not in those of sync or sync/atomic", kind.Name)
+			}
+		})
+		return nil
+	}}
 }
 
 // A contest is one run of a script.
 type contest struct {
 	run  *explore.Run
-	fifo bool
+	kind locks.Kind
 	// guarded is written by each holder, so that a lock that fails to order them shows as a data race.
 	guarded hw.Cell[int]
 	taken   bool
@@ -105,7 +98,7 @@ func (sc script) on(s subject) func(*explore.Run) func() error {
 		if err != nil {
 			return func() error { return err }
 		}
-		c := &contest{run: r, fifo: s.kind.FIFO}
+		c := &contest{run: r, kind: s.kind}
 		handles, errs := make([]locks.Handle, len(words)), make([]error, len(words))
 		for i, word := range words {
 			word, late := strings.CutPrefix(word, "N")
@@ -125,7 +118,7 @@ func (sc script) on(s subject) func(*explore.Run) func() error {
 			if err := errors.Join(errs...); err != nil {
 				return err
 			}
-			return expectFree(handles)
+			return s.expectFree(handles)
 		}
 	}
 }
@@ -135,7 +128,7 @@ func (c *contest) attempt(h locks.Handle, letter byte) {
 		call explore.Call
 		took = true
 	)
-	if letter == 'T' {
+	if letter == 'T' && !c.kind.NoTryLock {
 		call, took = c.tryLock(h)
 	} else {
 		call = c.run.Observe(h.Lock)
@@ -145,7 +138,7 @@ func (c *contest) attempt(h locks.Handle, letter byte) {
 		return
 	case c.taken:
 		c.run.Failf("exclusion: two threads hold the lock")
-	case c.fifo && call.Overtook:
+	case c.kind.FIFO && call.Overtook:
 		c.run.Failf("FIFO: a thread got the lock ahead of one that was already waiting")
 	}
 	c.taken = true
@@ -161,6 +154,9 @@ func (c *contest) attempt(h locks.Handle, letter byte) {
 }
 
 func (c *contest) tryLock(h locks.Handle) (call explore.Call, took bool) {
+	if c.kind.NoTryLock {
+		return call, false
+	}
 	if call = c.run.Observe(func() { took = h.TryLock() }); call.Waited {
 		c.run.Failf("TryLock waited")
 	}

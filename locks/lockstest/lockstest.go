@@ -54,13 +54,13 @@ type check struct {
 }
 
 var checks = []check{
-	{name: "trylock", run: checkTryLock},
-	{name: "one-slot", run: checkOneSlot},
-	{name: "full-queue", run: checkFullQueue},
+	{name: "trylock", run: checkTryLock, applies: subject.tries},
+	{name: "one-slot", run: checkOneSlot, applies: subject.tries},
+	{name: "full-queue", run: checkFullQueue, applies: subject.tries},
 	{name: "exclusion", run: checkExclusion},
 	{name: "long-hold", run: checkLongHold},
-	{name: "mixed-trylock", run: checkMixed},
-	{name: "trylock-race", run: checkTryLockRace},
+	{name: "mixed-trylock", run: checkMixed, applies: subject.tries},
+	{name: "trylock-race", run: checkTryLockRace, applies: subject.tries},
 	{name: "fifo", run: checkFIFO, applies: func(s subject) bool { return s.kind.FIFO }},
 	{name: "overflow", run: checkOverflow},
 	{name: "one-proc-gc", run: checkOneProc},
@@ -90,6 +90,8 @@ type subject struct {
 	firstTicket uint64
 	patience    time.Duration
 }
+
+func (s subject) tries() bool { return !s.kind.NoTryLock }
 
 // handles builds a lock with exactly n slots, and returns its n handles.
 func (s subject) handles(n int) ([]locks.Handle, error) {

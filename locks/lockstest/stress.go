@@ -55,6 +55,9 @@ func (st stress) run(s subject) error {
 	if err != nil {
 		return err
 	}
+	if !s.tries() {
+		st.tries = nil
+	}
 	if st.procs == 0 {
 		st.procs = st.threads + 1
 	}
@@ -81,7 +84,7 @@ func (st stress) run(s subject) error {
 	case visits.Load() == 0:
 		return errors.New("no thread ever got the lock")
 	}
-	return expectFree(handles)
+	return s.expectFree(handles)
 }
 
 // compete is one thread's part. It returns how often the thread got the lock.

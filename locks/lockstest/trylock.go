@@ -12,10 +12,12 @@ import (
 	"github.com/locklab/locklab/locks"
 )
 
-// expectFree checks that each handle can take the idle lock by TryLock.
-func expectFree(handles []locks.Handle) error {
+// expectFree checks that each handle can take the idle lock, by TryLock if there is one.
+func (s subject) expectFree(handles []locks.Handle) error {
 	for i, h := range handles {
-		if !h.TryLock() {
+		if !s.tries() {
+			h.Lock()
+		} else if !h.TryLock() {
 			return fmt.Errorf("TryLock by handle %d failed on a free lock", i)
 		}
 		h.Unlock()
@@ -32,19 +34,19 @@ func takeTurns(s subject, n int) error {
 	}
 	for turn := range 5 * n {
 		holder, rival := handles[turn%n], handles[(turn+1)%n]
-		if turn%2 == 0 {
+		if turn%2 == 0 || !s.tries() {
 			holder.Lock()
 		} else if !holder.TryLock() {
 			return fmt.Errorf("turn %d: TryLock failed on a free lock", turn)
 		}
 		for range 3 {
-			if rival.TryLock() {
+			if s.tries() && rival.TryLock() {
 				return fmt.Errorf("turn %d: TryLock took a held lock", turn)
 			}
 		}
 		holder.Unlock()
 	}
-	return expectFree(handles)
+	return s.expectFree(handles)
 }
 
 func checkTryLock(s subject) error { return takeTurns(s, 3) }
@@ -89,7 +91,7 @@ func tryWithFullQueue(s subject, slots int) error {
 	}
 	holder.Unlock()
 	served.Wait()
-	return expectFree(handles)
+	return s.expectFree(handles)
 }
 
 // checkTryLockRace catches a TryLock that sees a free lock, loses the race for
@@ -110,7 +112,7 @@ func checkTryLockRace(s subject) error {
 		wg.Go(func() { racers[i].race(h, &racers[1-i], end) })
 	}
 	wg.Wait()
-	return expectFree(handles)
+	return s.expectFree(handles)
 }
 
 type racer struct {
@@ -141,9 +143,9 @@ func checkNoAllocation(s subject) error {
 	}
 	allocations := testing.AllocsPerRun(100, func() {
 		handles[0].Lock()
-		handles[1].TryLock()
+		_ = s.tries() && handles[1].TryLock()
 		handles[0].Unlock()
-		if handles[1].TryLock() {
+		if s.tries() && handles[1].TryLock() {
 			handles[1].Unlock()
 		}
 	})

@@ -2,11 +2,13 @@ package pick
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/report"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel"
 )
 
@@ -71,10 +73,10 @@ func placeOf(s report.Standing) Place {
 	}
 }
 
-// workload has only the parameters that the user chooses, so that tables name no others.
-func workload() harness.Workload {
+// racedWorkload has only the parameters that the user chooses, so that tables name no others.
+func racedWorkload() workload.Workload {
 	w := mandel.Workload()
-	w.Params = slices.DeleteFunc(w.Params, func(p harness.Param) bool {
+	w.Params = slices.DeleteFunc(w.Params, func(p workload.Param) bool {
 		return !slices.Contains([]string{"deque", "lock", "wait", "threads", "grain"}, p.Name)
 	})
 	return w
@@ -82,7 +84,7 @@ func workload() harness.Workload {
 
 // rank returns the locks' places, the best first, and chaselev's.
 func rank(results harness.Results, experiment string, g goal) (ranking []Place, free *Place) {
-	for _, s := range report.Rank(results, workload(), experiment, g.table()) {
+	for _, s := range report.Rank(results, racedWorkload(), experiment, g.table()) {
 		if place := placeOf(s); place.Lock == "" {
 			free = &place
 		} else {
@@ -123,6 +125,9 @@ func (r Race) Answer(results harness.Results) (Answer, error) {
 		choice = Place{Lock: plainLock}
 	}
 	a.Recommended, a.Wait, a.Code = choice.Lock, choice.Wait, goCode(r.Deque, choice)
+	if slices.Contains(r.OwnLocks, choice.Lock) {
+		a.Code = fmt.Sprintf("// %s is your own lock: add it first, with locks.Register.\n%s", choice.Lock, a.Code)
+	}
 	a.addCosts(results)
 	return a, nil
 }

@@ -2,58 +2,56 @@ package pick
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
-	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/names"
 )
 
 // A goal is what to rank the locks by.
 type goal struct {
 	name, title string
-	columns     []harness.Column
+	columns     []workload.Column
 	// sample is the limit on the pass that times gaps, if the goal needs it.
 	sample time.Duration
 }
 
 var (
-	perTask  = harness.Column{Metric: "worker_ns_per_task", Header: "time/task", Unit: harness.Nanoseconds}
-	busyJain = harness.Column{Metric: "busy_jain", Header: "busy Jain", Unit: harness.Fraction, HigherIsBetter: true}
-	steals   = harness.Column{Metric: "steals", Header: "steals", Unit: harness.Whole}
+	perTask  = workload.Column{Metric: "worker_ns_per_task", Header: "time/task", Unit: workload.Nanoseconds}
+	busyJain = workload.Column{Metric: "busy_jain", Header: "busy Jain", Unit: workload.Fraction, HigherIsBetter: true}
+	steals   = workload.Column{Metric: "steals", Header: "steals", Unit: workload.Whole}
 )
 
 var goals = []goal{
-	{name: "throughput", title: "A worker's time for each task", columns: []harness.Column{perTask, busyJain, steals}},
-	{name: "fairness", title: "How evenly the workers were kept busy", columns: []harness.Column{busyJain, perTask, steals}},
-	{name: "tail", title: "A worker's gaps between tasks, with one reading of the clock", sample: time.Second, columns: []harness.Column{
-		{Metric: "gap_p999_ns", Header: "gap p99.9", Unit: harness.Nanoseconds},
-		{Metric: "gap_p99_ns", Header: "gap p99", Unit: harness.Nanoseconds},
-		{Metric: "gap_max_ns", Header: "gap max", Unit: harness.Nanoseconds},
+	{name: "throughput", title: "A worker's time for each task", columns: []workload.Column{perTask, busyJain, steals}},
+	{name: "fairness", title: "How evenly the workers were kept busy", columns: []workload.Column{busyJain, perTask, steals}},
+	{name: "tail", title: "A worker's gaps between tasks, with one reading of the clock", sample: time.Second, columns: []workload.Column{
+		{Metric: "gap_p999_ns", Header: "gap p99.9", Unit: workload.Nanoseconds},
+		{Metric: "gap_p99_ns", Header: "gap p99", Unit: workload.Nanoseconds},
+		{Metric: "gap_max_ns", Header: "gap max", Unit: workload.Nanoseconds},
 		perTask,
 	}},
 }
 
+func goalName(g goal) string { return g.name }
+
 // Goals names what locks can be ranked by, the default first.
 func Goals() []string {
-	var names []string
-	for _, g := range goals {
-		names = append(names, g.name)
-	}
-	return names
+	return names.Of(goals, goalName)
 }
 
 func findGoal(name string) (goal, error) {
-	for _, g := range goals {
-		if strings.EqualFold(g.name, name) {
-			return g, nil
-		}
+	g, err := names.Find("goal", goals, name, goalName)
+	if err != nil {
+		return goal{}, fmt.Errorf("--goal: %w", err)
 	}
-	return goal{}, fmt.Errorf("--goal: unknown goal %q: use one of %s", name, strings.Join(Goals(), ", "))
+	return g, nil
 }
 
-func (g goal) table() harness.Table {
-	return harness.Table{
+func (g goal) table() workload.Table {
+	return workload.Table{
 		Title: g.title, Columns: g.columns, Mute: []string{"overlap: "},
-		Unranked: func(p harness.Params) bool { return !p.Has("lock") },
+		Unranked: func(p record.Params) bool { return !p.Has("lock") },
 	}
 }

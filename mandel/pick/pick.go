@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/internal/names"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/mandel"
 )
@@ -50,9 +51,11 @@ type Question struct {
 type Race struct {
 	Question
 	Experiments []harness.Experiment
-	goal        goal
-	grain       int64
-	taskNs      float64
+	// OwnLocks names the locks that the user added to the lab, which their program must register too.
+	OwnLocks []string
+	goal     goal
+	grain    int64
+	taskNs   float64
 	// shortened says that the race has shorter tasks than were asked for.
 	shortened bool
 }
@@ -93,10 +96,6 @@ func newRace(q Question, cpus int, pixelTime float64) (Race, error) {
 }
 
 func (r Race) experiments(name string, grain, pixels int64, sample time.Duration) []harness.Experiment {
-	var names []string
-	for _, kind := range locks.Kinds() {
-		names = append(names, kind.Name)
-	}
 	// Taking a task costs about as much as a pixel.
 	pixels = min(pixels*grain/(grain+1), grain*mostTasks)
 	if sample > 0 {
@@ -106,7 +105,7 @@ func (r Race) experiments(name string, grain, pixels int64, sample time.Duration
 	locked := harness.Experiment{
 		Name: name, Title: "which lock should guard the deque?", Workload: "mandel", Tables: []string{"time", "gaps"},
 		Lists: map[string]string{
-			"deque": r.Deque, "lock": strings.Join(names, ","), "wait": "all", "threads": strconv.Itoa(r.Threads), "kernel": "scalar",
+			"deque": r.Deque, "lock": strings.Join(names.Of(locks.Kinds(), func(k locks.Kind) string { return k.Name }), ","), "wait": "all", "threads": strconv.Itoa(r.Threads), "kernel": "scalar",
 			"view": view, "size": fmt.Sprintf("%dx%d", Row, pixels/Row+2), "grain": fmt.Sprint(grain), "sample": sample.String(),
 		},
 		// A spinning FIFO lock on too few CPUs would use up the whole budget.

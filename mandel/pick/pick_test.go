@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel"
 )
 
@@ -19,7 +21,7 @@ func answered(t *testing.T, q Question, trials int, cost func(lock, wait string)
 	if err != nil {
 		t.Fatal(err)
 	}
-	lab := harness.Lab{Workloads: harness.Workloads{mandel.Workload()}}
+	lab := harness.Lab{Workloads: workload.Workloads{mandel.Workload()}}
 	if err := json.Unmarshal([]byte(`{"cpus":[{"id":0},{"id":1,"core":1}]}`), &lab.Host); err != nil {
 		t.Fatal(err)
 	}
@@ -33,10 +35,10 @@ func answered(t *testing.T, q Question, trials int, cost func(lock, wait string)
 			for trial := range trials {
 				extra := cost(p["lock"].String(), p["wait"].String())
 				v := (20*float64(p["grain"].Int()) + extra) * (1 + 0.002*float64(trial))
-				r := harness.Record{Experiment: e.Name, Workload: "mandel", Params: p, Trial: trial, Status: harness.OK,
+				r := record.Record{Experiment: e.Name, Workload: "mandel", Params: p, Trial: trial, Status: record.OK,
 					Metrics: map[string]float64{"worker_ns_per_task": v, "busy_jain": 1 - extra/100, "gap_p999_ns": 1000 - extra}}
 				if extra < 0 {
-					r.Status = harness.TimedOut
+					r.Status = record.TimedOut
 				}
 				results.Records = append(results.Records, r)
 			}

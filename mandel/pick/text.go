@@ -8,6 +8,7 @@ import (
 
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/report"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 func goCode(deque string, p Place) string {
@@ -27,7 +28,7 @@ func (p Place) name() string {
 	return p.Lock + "/" + p.Wait
 }
 
-func names(places []Place, keep func(Place) bool) string {
+func listed(places []Place, keep func(Place) bool) string {
 	var kept []string
 	for _, p := range places {
 		if keep(p) {
@@ -37,34 +38,34 @@ func names(places []Place, keep func(Place) bool) string {
 	return strings.Join(kept, ", ")
 }
 
-func span(nanoseconds float64) string { return report.Format(nanoseconds, harness.Nanoseconds) }
+func formatTime(nanoseconds float64) string { return report.Format(nanoseconds, workload.Nanoseconds) }
 
 // Text writes the ranking, and then the answer in words.
 func (r Race) Text(w io.Writer, results harness.Results, a Answer) error {
-	if err := report.Table(w, results, workload(), askedExperiment, r.goal.table()); err != nil {
+	if err := report.Table(w, results, racedWorkload(), askedExperiment, r.goal.table()); err != nil {
 		return err
 	}
 	var out strings.Builder
-	fmt.Fprintf(&out, "A task is about %s of work.\n", span(a.TaskNs))
+	fmt.Fprintf(&out, "A task is about %s of work.\n", formatTime(a.TaskNs))
 	if r.shortened {
 		out.WriteString("That is the longest that is raced. With your longer tasks, the locks differ less still.\n")
 	}
 	out.WriteString(a.verdict())
-	if unclear := names(a.Ranking, func(p Place) bool { return p.Undecided }); unclear != "" && a.Conclusive {
-		fmt.Fprintf(&out, "Over %s behind, but too noisy to rule out: %s.\n", report.Format(closeEnough, harness.Percent), unclear)
+	if unclear := listed(a.Ranking, func(p Place) bool { return p.Undecided }); unclear != "" && a.Conclusive {
+		fmt.Fprintf(&out, "Over %s behind, but too noisy to rule out: %s.\n", report.Format(closeEnough, workload.Percent), unclear)
 	}
-	if stuck := names(a.Ranking, func(p Place) bool { return !p.Finished }); stuck != "" {
+	if stuck := listed(a.Ranking, func(p Place) bool { return !p.Finished }); stuck != "" {
 		fmt.Fprintf(&out, "Not ranked, as they did not finish every trial: %s.\n", stuck)
 	}
 	if a.VsReference > 0 {
 		fmt.Fprintf(&out, "With %s a task takes %s times as long as with chaselev, which has no lock but steals one task at a time.\n",
-			a.choice(), report.Format(a.VsReference, harness.Number))
+			a.choice(), report.Format(a.VsReference, workload.Number))
 	}
 	if a.MattersIsBound {
-		fmt.Fprintf(&out, "Even the finest tasks showed no difference in throughput. Any that noise hid stops mattering by about %s a task.\n", span(a.MattersBelowNs))
+		fmt.Fprintf(&out, "Even the finest tasks showed no difference in throughput. Any that noise hid stops mattering by about %s a task.\n", formatTime(a.MattersBelowNs))
 	} else if a.MattersBelowNs > 0 {
 		fmt.Fprintf(&out, "Above about %s a task the choice stops mattering for throughput: all ranked locks are then within %s.\n",
-			span(a.MattersBelowNs), report.Format(negligible, harness.Percent))
+			formatTime(a.MattersBelowNs), report.Format(negligible, workload.Percent))
 	}
 	_, err := fmt.Fprintf(w, "\n%s\n\t%s\n", &out, strings.ReplaceAll(strings.TrimSpace(a.Code), "\n", "\n\t"))
 	return err
@@ -73,7 +74,7 @@ func (r Race) Text(w io.Writer, results harness.Results, a Answer) error {
 func (a Answer) choice() string { return Place{Lock: a.Recommended, Wait: a.Wait}.name() }
 
 func (a Answer) verdict() string {
-	others := names(a.Ranking, func(p Place) bool { return p.Tied && p.name() != a.choice() })
+	others := listed(a.Ranking, func(p Place) bool { return p.Tied && p.name() != a.choice() })
 	switch {
 	case !a.Conclusive:
 		return fmt.Sprintf("No answer: there were too few trials to tell locks apart. Use %s, or raise --trials.\n", a.choice())

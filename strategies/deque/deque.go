@@ -47,6 +47,18 @@ const (
 	Retry
 )
 
+func (o Outcome) String() string {
+	switch o {
+	case Success:
+		return "success"
+	case Empty:
+		return "empty"
+	case Retry:
+		return "retry"
+	}
+	return fmt.Sprintf("Outcome(%d)", uint8(o))
+}
+
 // ErrFull reports a push onto a bounded deque that has no room.
 var ErrFull = errors.New("the deque is full: raise Options.Capacity, or use a deque that grows")
 

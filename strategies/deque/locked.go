@@ -1,6 +1,9 @@
 package deque
 
 import (
+	"sync"
+
+	"github.com/locklab/locklab/internal/notry"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 )
@@ -14,7 +17,7 @@ import (
 type Locked[T any] struct {
 	_           hw.Pad
 	lock        locks.Lock
-	owner       locks.Handle
+	owner       sync.Locker
 	_           hw.Pad
 	top, bottom hw.Uint64
 	items       circle[T]
@@ -27,7 +30,7 @@ func NewLocked[T any](o Options) (*Locked[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Locked[T]{lock: lock, owner: owner, items: newCircle[T](capacity)}, nil
+	return &Locked[T]{lock: lock, owner: notry.Unwrap(owner), items: newCircle[T](capacity)}, nil
 }
 
 // Len implements [Deque].
@@ -66,12 +69,12 @@ func (d *Locked[T]) NewThief() (Thief[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	return &lockedThief[T]{d, h}, nil
+	return &lockedThief[T]{d, notry.Unwrap(h)}, nil
 }
 
 type lockedThief[T any] struct {
 	deque  *Locked[T]
-	handle locks.Handle
+	handle sync.Locker
 }
 
 func (t *lockedThief[T]) Steal() (T, Outcome) {

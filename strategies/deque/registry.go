@@ -1,9 +1,9 @@
 package deque
 
 import (
-	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/locklab/locklab/internal/names"
 )
 
 // A Kind describes one deque algorithm.
@@ -12,6 +12,8 @@ type Kind struct {
 	Summary string
 	// Locks says that the deque uses [Options.Lock].
 	Locks bool
+	// Tries says that it needs that lock's TryLock.
+	Tries bool
 	// Bounded says that Push can fail.
 	Bounded bool
 }
@@ -24,7 +26,7 @@ type entry[T any] struct {
 func registry[T any]() []entry[T] {
 	return []entry[T]{
 		{Kind{Name: "locked", Summary: "one lock guards both ends", Locks: true}, asDeque(NewLocked[T])},
-		{Kind{Name: "trylock", Summary: "Hawes's: the owner works freely, and thieves try a lock on the top", Locks: true}, asDeque(NewTryLock[T])},
+		{Kind{Name: "trylock", Summary: "Hawes's: the owner works freely, and thieves try a lock on the top", Locks: true, Tries: true}, asDeque(NewTryLock[T])},
 		{Kind{Name: "abp", Summary: "Arora, Blumofe and Plaxton's: lock-free and bounded", Bounded: true}, asDeque(NewABP[T])},
 		{Kind{Name: "chaselev", Summary: "Chase and Lev's: lock-free and unbounded"}, asDeque(NewChaseLev[T])},
 	}
@@ -51,14 +53,7 @@ func Kinds() []Kind {
 
 // Find returns the algorithm with the given name, in any letter case.
 func Find(name string) (Kind, error) {
-	var names []string
-	for _, k := range Kinds() {
-		if strings.EqualFold(k.Name, name) {
-			return k, nil
-		}
-		names = append(names, k.Name)
-	}
-	return Kind{}, fmt.Errorf("unknown deque %q: use one of %s", name, strings.Join(names, ", "))
+	return names.Find("deque", Kinds(), name, func(k Kind) string { return k.Name })
 }
 
 // New builds the deque with the given name.

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
+	"github.com/locklab/locklab/internal/names"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 )
@@ -50,14 +50,7 @@ func Kinds() []Kind { return slices.Clone(registry) }
 
 // Find returns the scheduler with the given name, in any letter case.
 func Find(name string) (Kind, error) {
-	var names []string
-	for _, k := range registry {
-		if strings.EqualFold(k.Name, name) {
-			return k, nil
-		}
-		names = append(names, k.Name)
-	}
-	return Kind{}, fmt.Errorf("unknown scheduler %q: use one of %s", name, strings.Join(names, ", "))
+	return names.Find("scheduler", registry, name, func(k Kind) string { return k.Name })
 }
 
 // Options configure a loop. The zero value is valid.

@@ -1,8 +1,7 @@
 package loop
 
 import (
-	"fmt"
-	"strings"
+	"github.com/locklab/locklab/internal/names"
 )
 
 const randomVictim = "random"
@@ -10,10 +9,14 @@ const randomVictim = "random"
 // A victimPolicy picks another worker to steal from. There is always one.
 type victimPolicy func(*stealer, *worker) int
 
-var victimPolicies = []struct {
+type namedPolicy struct {
 	name   string
 	choose victimPolicy
-}{
+}
+
+func policyName(p namedPolicy) string { return p.name }
+
+var victimPolicies = []namedPolicy{
 	{randomVictim, func(_ *stealer, w *worker) int { return w.other() }},
 	{"round-robin", nextInTurn},
 	{"richest", richest},
@@ -21,20 +24,12 @@ var victimPolicies = []struct {
 
 // Victims names the ways in which a thief can pick its victim.
 func Victims() []string {
-	var names []string
-	for _, p := range victimPolicies {
-		names = append(names, p.name)
-	}
-	return names
+	return names.Of(victimPolicies, policyName)
 }
 
 func findVictimPolicy(name string) (victimPolicy, error) {
-	for _, p := range victimPolicies {
-		if strings.EqualFold(p.name, name) {
-			return p.choose, nil
-		}
-	}
-	return nil, fmt.Errorf("unknown victim policy %q: use one of %s", name, strings.Join(Victims(), ", "))
+	p, err := names.Find("victim policy", victimPolicies, name, policyName)
+	return p.choose, err
 }
 
 // nextInTurn goes round the others, from where it last stopped.

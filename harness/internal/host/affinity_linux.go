@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/locklab/locklab/harness/internal/text"
 	"golang.org/x/sys/unix"
 )
 
@@ -43,7 +44,7 @@ func Pin(cpus ...int) error {
 		return fmt.Errorf("sched_getaffinity: %w", err)
 	}
 	if !slices.Equal(got, cpus) {
-		return fmt.Errorf("asked for CPU %s and got %s", FormatCPUList(cpus), FormatCPUList(got))
+		return fmt.Errorf("asked for CPU %s and got %s", text.Ranges(cpus), text.Ranges(got))
 	}
 	return nil
 }

@@ -33,20 +33,3 @@ func ParseCPUList(text string) ([]int, error) {
 	}
 	return ids, nil
 }
-
-// FormatCPUList is the inverse of ParseCPUList.
-func FormatCPUList(ids []int) string {
-	var items []string
-	for i := 0; i < len(ids); i++ {
-		first := i
-		for i+1 < len(ids) && ids[i+1] == ids[i]+1 {
-			i++
-		}
-		if i == first {
-			items = append(items, strconv.Itoa(ids[i]))
-		} else {
-			items = append(items, fmt.Sprintf("%d-%d", ids[first], ids[i]))
-		}
-	}
-	return strings.Join(items, ",")
-}

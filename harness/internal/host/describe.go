@@ -3,6 +3,8 @@ package host
 import (
 	"cmp"
 	"fmt"
+
+	"github.com/locklab/locklab/harness/internal/text"
 )
 
 // A Fact is one line of a host's description.
@@ -37,7 +39,7 @@ func (f Facts) Describe() []Fact {
 		{"CPU model", known(f.Model), hardware},
 		{"machine", machine, hardware},
 		{"topology", f.Shape().describe(len(f.CPUs)), hardware},
-		{"CPUs", FormatCPUList(f.IDs()), identity},
+		{"CPUs", text.Ranges(f.IDs()), identity},
 		{"CPU quota", quota, hardware},
 		{"governor", known(f.Governor), setting},
 		{"turbo", known(f.Turbo), setting},
@@ -46,18 +48,12 @@ func (f Facts) Describe() []Fact {
 }
 
 func (s Shape) describe(cpus int) string {
-	count := func(n int, noun string) string {
-		if n != 1 {
-			noun += "s"
-		}
-		return fmt.Sprint(n, " ", noun)
-	}
-	text := fmt.Sprintf("%s on %s, %s, %s and %s",
-		count(cpus, "CPU"), count(s.Cores, "core"), count(s.L3s, "L3 cache"), count(s.Nodes, "NUMA node"), count(s.Sockets, "socket"))
+	line := fmt.Sprintf("%s on %s, %s, %s and %s",
+		text.Plural(cpus, "CPU"), text.Plural(s.Cores, "core"), text.Plural(s.L3s, "L3 cache"), text.Plural(s.Nodes, "NUMA node"), text.Plural(s.Sockets, "socket"))
 	if s.EfficiencyCPUs > 0 {
-		text += fmt.Sprintf(" (%d of them efficiency CPUs)", s.EfficiencyCPUs)
+		line += fmt.Sprintf(" (%d of them efficiency CPUs)", s.EfficiencyCPUs)
 	}
-	return text
+	return line
 }
 
 // Differences names what shows that two hosts are not the same machine.

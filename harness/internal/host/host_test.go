@@ -8,6 +8,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/locklab/locklab/harness/internal/text"
 	"pgregory.net/rapid"
 )
 
@@ -68,7 +69,7 @@ func TestPlace(t *testing.T) {
 		{"none", server(), "0-15", None, ""},
 	} {
 		order, err := detect(tc.root, list(t, tc.allowed)).Place(tc.policy)
-		if got := FormatCPUList(order); err != nil || got != tc.want {
+		if got := text.Ranges(order); err != nil || got != tc.want {
 			t.Errorf("%s, %s: got %q, %v; want %q", tc.name, tc.policy, got, err, tc.want)
 		}
 	}
@@ -95,7 +96,7 @@ func TestCPUListRoundTrips(t *testing.T) {
 	lists := rapid.SliceOfNDistinct(rapid.IntRange(0, 40), 1, 30, rapid.ID)
 	for seed := range 200 {
 		ids := lists.Example(seed)
-		if got := list(t, FormatCPUList(ids)); !slices.Equal(got, ids) {
+		if got := list(t, text.Ranges(ids)); !slices.Equal(got, ids) {
 			t.Fatalf("%v came back as %v", ids, got)
 		}
 	}

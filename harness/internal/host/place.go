@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/locklab/locklab/harness/internal/text"
 )
 
 // The pinning policies. A CPU list is the other choice.
@@ -37,7 +39,7 @@ func (f Facts) Place(policy string) ([]int, error) {
 	allowed := f.IDs()
 	for _, id := range list {
 		if !slices.Contains(allowed, id) {
-			return nil, fmt.Errorf("this process may not use CPU %d: choose from %s", id, FormatCPUList(allowed))
+			return nil, fmt.Errorf("this process may not use CPU %d: choose from %s", id, text.Ranges(allowed))
 		}
 	}
 	return list, nil
@@ -128,7 +130,7 @@ func (f Facts) Narrow(policy string, n int) (Facts, error) {
 		return Facts{}, err
 	}
 	if usable := f.Parallelism(len(order)); usable < n {
-		return Facts{}, fmt.Errorf("only %d can run at once here, on CPUs %s: ask for fewer, or see 'locklab doctor'", usable, FormatCPUList(order))
+		return Facts{}, fmt.Errorf("only %d can run at once here, on CPUs %s: ask for fewer, or see 'locklab doctor'", usable, text.Ranges(order))
 	}
 	f.CPUs = slices.DeleteFunc(slices.Clone(f.CPUs), func(c CPU) bool { return !slices.Contains(order[:n], c.ID) })
 	return f, nil

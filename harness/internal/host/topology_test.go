@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"testing"
 	"testing/fstest"
+
+	"github.com/locklab/locklab/harness/internal/text"
 )
 
 // A layout makes up sysfs for a machine numbered as AMD's are: every core, and then every second thread.
@@ -24,7 +26,7 @@ func (l layout) sysfs(offline ...int) fstest.MapFS {
 				ids = append(ids, other)
 			}
 		}
-		return FormatCPUList(ids)
+		return text.Ranges(ids)
 	}
 	nodeSize := l.l3sEach * l.coresEach
 	contents := map[string]string{"sys/devices/system/node/online": fmt.Sprint("0-", l.sockets*l.nodesEach-1)}
@@ -60,7 +62,7 @@ func TestRealServers(t *testing.T) {
 		f := detect(tc.root, list(t, tc.allowed))
 		compact, _ := f.Place(Compact)
 		spread, _ := f.Place(Spread)
-		got := [3]string{FormatCPUList(compact), FormatCPUList(spread[:min(len(spread), 8)]), fmt.Sprint(f.Boundaries(Compact, len(f.CPUs)))}
+		got := [3]string{text.Ranges(compact), text.Ranges(spread[:min(len(spread), 8)]), fmt.Sprint(f.Boundaries(Compact, len(f.CPUs)))}
 		if got != [3]string{tc.compact, tc.spread, tc.boundaries} || len(spread) != len(compact) {
 			t.Errorf("%s: got %q", tc.name, got)
 		}
@@ -70,7 +72,7 @@ func TestRealServers(t *testing.T) {
 func TestNarrowKeepsThePolicysFirstCPUs(t *testing.T) {
 	f := detect(layout{2, 1, 1, 8, 2}.sysfs(), list(t, "0-31"))
 	for policy, want := range map[string]string{Compact: "0-3", Spread: "0-1,8-9", None: "0-3"} {
-		if narrowed, err := f.Narrow(policy, 4); err != nil || FormatCPUList(narrowed.IDs()) != want {
+		if narrowed, err := f.Narrow(policy, 4); err != nil || text.Ranges(narrowed.IDs()) != want {
 			t.Errorf("%s: %v, %v", policy, narrowed.IDs(), err)
 		}
 	}

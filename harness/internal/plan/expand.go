@@ -1,0 +1,119 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/names"
+)
+
+// A product is an experiment's lists, parsed but not yet multiplied out.
+type product struct {
+	workload workload.Workload
+	axes     [][]record.Value // by parameter
+	size     int
+	// broad marks the parameters whose lists are a default or say "all".
+	broad map[string]bool
+}
+
+// newProduct refuses lists that would make more than limit configurations.
+func newProduct(w workload.Workload, e Experiment, cpus, limit int) (product, error) {
+	for _, name := range slices.Sorted(maps.Keys(e.Lists)) {
+		if !slices.Contains(w.ParamNames(), name) {
+			return product{}, e.Locate(name, names.Unknown(w.Name+" parameter", name, w.ParamNames()))
+		}
+	}
+	p := product{workload: w, axes: make([][]record.Value, len(w.Params)), size: 1, broad: map[string]bool{}}
+	for i, param := range w.Params {
+		list, given := e.Lists[param.Name]
+		if !given {
+			if list = param.Default; list == "" {
+				continue
+			}
+		}
+		p.broad[param.Name] = !given || slices.Contains(strings.FieldsFunc(strings.ToLower(list), isSeparator), "all")
+		var err error
+		if p.axes[i], err = param.Domain.Parse(list, cpus); err != nil {
+			return product{}, e.Locate(param.Name, fmt.Errorf("%s: %w", e.spell(param.Name), err))
+		}
+		if len(p.axes[i]) > limit/p.size {
+			return product{}, e.Locate("", workload.ErrTooManyTrials)
+		}
+		p.size *= len(p.axes[i])
+	}
+	return p, nil
+}
+
+// expand returns the distinct configurations, and a note for each reason why some cannot run.
+func (p product) expand(cpus int) (configs []record.Params, notes []string, err error) {
+	configs = make([]record.Params, p.size)
+	var leftOut error
+	for n := range configs {
+		configs[n] = record.Params{}
+		// n is a number with one digit for each parameter; the last varies fastest.
+		rest := n
+		for i, values := range slices.Backward(p.axes) {
+			if len(values) > 0 {
+				configs[n][p.workload.Params[i].Name] = values[rest%len(values)]
+				rest /= len(values)
+			}
+		}
+		err := p.resolve(configs[n], cpus)
+		mismatch, mismatched := errors.AsType[workload.Mismatch](err)
+		switch {
+		case errors.As(err, new(workload.Unsupported)):
+			notes = append(notes, "left out: "+err.Error())
+			fallthrough
+		case mismatched && (p.broad[mismatch.Params[0]] || p.broad[mismatch.Params[1]]):
+			configs[n], leftOut = nil, err
+		case err != nil:
+			return nil, nil, err
+		}
+	}
+	if configs = slices.DeleteFunc(configs, func(p record.Params) bool { return p == nil }); len(configs) == 0 {
+		return nil, nil, leftOut
+	}
+	return distinct(configs), notes, nil
+}
+
+func (p product) resolve(params record.Params, cpus int) error {
+	if p.workload.Resolve == nil {
+		return nil
+	}
+	return p.workload.Resolve(params, cpus)
+}
+
+func isSeparator(r rune) bool { return r == ',' || r == ' ' }
+
+func distinct(configs []record.Params) []record.Params {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(configs, func(p record.Params) bool {
+		key := p.String()
+		repeated := seen[key]
+		seen[key] = true
+		return repeated
+	})
+}
+
+// Locate says where in a plan file a parameter, or else its experiment, was written.
+func (e Experiment) Locate(name string, err error) error {
+	for _, key := range []string{name, ""} {
+		if origin, ok := e.Origins[key]; ok {
+			return fmt.Errorf("%s: %w", origin, err)
+		}
+	}
+	return err
+}
+
+// spell writes a parameter's name as the user did.
+func (e Experiment) spell(name string) string {
+	if e.Origins != nil {
+		return name
+	}
+	return "--" + name
+}

@@ -1,0 +1,265 @@
+// Package plan expands experiments into configurations, and says which trials a run has and in what order.
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/names"
+)
+
+// A Planner makes plans for a set of workloads on a host.
+type Planner struct {
+	Workloads workload.Workloads
+	Host      host.Facts
+}
+
+// Settings apply to every trial of a plan.
+type Settings struct {
+	Trials int    `json:"trials"`
+	Seed   uint64 `json:"seed"`
+	// Timeout limits each trial. Zero leaves it to the experiment.
+	Timeout time.Duration `json:"timeout_ns,omitempty"`
+	// Pin is compact, spread, none or a CPU list.
+	Pin string `json:"pin"`
+	// NoPerf leaves perf events closed.
+	NoPerf bool  `json:"no_perf,omitempty"`
+	Shard  Shard `json:"shard,omitzero"`
+	// CPULimit, if set, is the number of CPUs to which the host was narrowed.
+	CPULimit int `json:"cpus,omitempty"`
+}
+
+// An Experiment is the cross product of some lists of parameters.
+type Experiment struct {
+	Name     string `json:"name"`
+	Title    string `json:"title,omitempty"`
+	Workload string `json:"workload"`
+	// Lists holds each parameter's values, in the form that its flag takes.
+	Lists map[string]string `json:"-"`
+	// Origins holds the file and line of each list, and of the experiment under "", if it came from a file.
+	Origins map[string]string `json:"-"`
+	// Paper names the paper whose claims this experiment is evidence for.
+	Paper string `json:"paper,omitempty"`
+	// Tables names the workload's tables to print. Empty means all.
+	Tables []string `json:"tables,omitempty"`
+	// Timeout limits each trial. Zero derives it from the workload's estimate.
+	Timeout time.Duration `json:"timeout_ns,omitempty"`
+	// GiveUp stops running a configuration once it has timed out this often. Its
+	// other trials are recorded as timeouts with no figures. Zero never gives up.
+	GiveUp int `json:"give_up,omitempty"`
+	// Configs is the expanded product. Planning fills it in.
+	Configs []record.Params `json:"configs"`
+	// Shards holds each configuration's shard, if the plan has any. Planning fills it in.
+	Shards []int `json:"shards,omitempty"`
+	// Inputs holds the digests of the files that the configurations read. Planning fills it in.
+	Inputs []string `json:"inputs,omitempty"`
+}
+
+// A Plan says exactly which trials a run consists of.
+type Plan struct {
+	Settings
+	Experiments []Experiment `json:"experiments"`
+}
+
+// CPUs returns how many threads can run at once under a pinning policy.
+func (l Planner) CPUs(pin string) (int, error) {
+	order, err := l.Host.Place(strings.ToLower(pin))
+	if err != nil {
+		return 0, fmt.Errorf("--pin: %w", err)
+	}
+	return l.Host.Parallelism(cmp.Or(len(order), len(l.Host.CPUs))), nil
+}
+
+// Plan checks the settings and expands the experiments. Experiments of one name
+// are merged. The notes tell of lists that turned out to have no effect.
+func (l Planner) Plan(s Settings, experiments []Experiment) (plan Plan, notes []string, err error) {
+	if s.Trials < 1 || s.Trials > workload.MaxTrials {
+		return Plan{}, nil, fmt.Errorf("--trials: %d is not a whole number from 1 to %d", s.Trials, workload.MaxTrials)
+	}
+	s.Pin = strings.ToLower(s.Pin)
+	cpus, err := l.CPUs(s.Pin)
+	if err != nil {
+		return Plan{}, nil, err
+	}
+	products, room := make([]product, len(experiments)), workload.MaxTrials/s.Trials
+	for i, e := range experiments {
+		w, err := l.Workloads.Find(e.Workload)
+		if err != nil {
+			return Plan{}, nil, e.Locate("workload", err)
+		}
+		if products[i], err = newProduct(w, e, cpus, room); err != nil {
+			return Plan{}, nil, err
+		}
+		room -= products[i].size
+	}
+	plan.Settings = s
+	for i, e := range experiments {
+		e.Workload = products[i].workload.Name
+		var leftOut []string
+		if e.Configs, leftOut, err = products[i].expand(cpus); err == nil {
+			err = plan.add(e)
+		}
+		if err != nil {
+			return Plan{}, nil, e.Locate("", err)
+		}
+		for _, note := range append(leftOut, e.idleLists()...) {
+			if !slices.Contains(notes, note) {
+				notes = append(notes, note)
+			}
+		}
+	}
+	if s.Shard.Count > 0 {
+		l.assignShards(plan, cpus)
+	}
+	for i, e := range plan.Experiments {
+		if plan.Experiments[i].Inputs, err = l.inputDigests(e); err != nil {
+			return Plan{}, nil, e.Locate("", err)
+		}
+	}
+	return plan, notes, nil
+}
+
+func (l Planner) inputDigests(e Experiment) ([]string, error) {
+	w, err := l.Workloads.Find(e.Workload)
+	if err != nil {
+		return nil, err
+	}
+	var digests []string
+	for _, params := range e.Configs {
+		input, err := w.ReadInput(params)
+		if err != nil {
+			return nil, err
+		}
+		if input != nil && !slices.Contains(digests, input.Digest) {
+			digests = append(digests, input.Digest)
+		}
+	}
+	return digests, nil
+}
+
+// CheckInputs makes sure that the files of a saved plan still hold what they did.
+func (l Planner) CheckInputs(p Plan) error {
+	for _, e := range p.Experiments {
+		digests, err := l.inputDigests(e)
+		if err != nil {
+			return fmt.Errorf("%w; resume from the folder in which the run began", err)
+		}
+		if !slices.Equal(digests, e.Inputs) {
+			return fmt.Errorf("the input of %s has changed since the run began: restore the file, or start a new run", e.Name)
+		}
+	}
+	return nil
+}
+
+// CheckNames makes sure that this program has every workload and lock that a saved plan names.
+func (l Planner) CheckNames(p Plan) error {
+	for _, e := range p.Experiments {
+		w, err := l.Workloads.Find(e.Workload)
+		if err != nil {
+			return err
+		}
+		param, _ := names.Lookup(w.Params, "lock", func(p workload.Param) string { return p.Name })
+		for _, config := range e.Configs {
+			if valid := param.Domain.Names; valid != nil && config.Has("lock") && !slices.Contains(valid, config["lock"].String()) {
+				return names.Unknown("lock", config["lock"].String(), valid)
+			}
+		}
+	}
+	return nil
+}
+
+func (p *Plan) add(e Experiment) error {
+	i := slices.IndexFunc(p.Experiments, func(other Experiment) bool { return other.Name == e.Name })
+	switch {
+	case i < 0:
+		p.Experiments = append(p.Experiments, e)
+	case p.Experiments[i].Workload != e.Workload:
+		return fmt.Errorf("the name %q is already taken by a %s experiment: choose another", e.Name, p.Experiments[i].Workload)
+	default:
+		p.Experiments[i].Configs = distinct(append(p.Experiments[i].Configs, e.Configs...))
+	}
+	return nil
+}
+
+// Size returns the number of trials in the plan, or in its shard.
+func (p Plan) Size() int {
+	n := 0
+	for _, e := range p.Experiments {
+		for i := range e.Configs {
+			if p.Owns(&e, i) {
+				n += p.Trials
+			}
+		}
+	}
+	return n
+}
+
+// Check vets a plan that was read from a manifest.
+func (p Plan) Check() error {
+	configs := 0
+	for _, e := range p.Experiments {
+		if configs += len(e.Configs); p.Shard != (Shard{}) && len(e.Shards) != len(e.Configs) || p.Shard == (Shard{}) && e.Shards != nil {
+			return fmt.Errorf("the shards of %q do not match its configurations", e.Name)
+		}
+	}
+	if p.Trials < 1 || configs < 1 || configs > workload.MaxTrials/p.Trials {
+		return fmt.Errorf("its plan does not have 1 to %d trials", workload.MaxTrials)
+	}
+	return nil
+}
+
+func (e Experiment) idleLists() []string {
+	var notes []string
+	for _, name := range slices.Sorted(maps.Keys(e.Lists)) {
+		if !slices.ContainsFunc(e.Configs, func(p record.Params) bool { return p.Has(name) }) {
+			notes = append(notes, e.Locate(name, fmt.Errorf("%s applies to nothing that was chosen, and is ignored", e.spell(name))).Error())
+		}
+	}
+	return notes
+}
+
+// Difference names one way in which two plans ask for different trials, or returns "".
+func (p Plan) Difference(other Plan) string {
+	switch {
+	case p.Trials != other.Trials:
+		return fmt.Sprintf("--trials %d, not %d", p.Trials, other.Trials)
+	case p.Seed != other.Seed:
+		return fmt.Sprintf("--seed %d, not %d", p.Seed, other.Seed)
+	case p.Pin != other.Pin:
+		return fmt.Sprintf("--pin %s, not %s", p.Pin, other.Pin)
+	case p.Timeout != other.Timeout:
+		return "another --timeout"
+	case p.NoPerf != other.NoPerf:
+		return fmt.Sprintf("--no-perf=%t", p.NoPerf)
+	case p.Shard != other.Shard:
+		return fmt.Sprintf("--shard %d/%d, not %d/%d", p.Shard.Index, p.Shard.Count, other.Shard.Index, other.Shard.Count)
+	case !slices.Equal(p.names(), other.names()):
+		return fmt.Sprintf("the experiments %s, not %s", strings.Join(p.names(), ", "), strings.Join(other.names(), ", "))
+	}
+	for i, e := range p.Experiments {
+		switch theirs := other.Experiments[i]; {
+		case e.Workload != theirs.Workload || !slices.EqualFunc(e.Configs, theirs.Configs, maps.Equal):
+			return "other parameters for " + e.Name
+		case !slices.Equal(e.Shards, theirs.Shards):
+			return "another split into shards"
+		case e.Inputs != nil && theirs.Inputs != nil && !slices.Equal(e.Inputs, theirs.Inputs):
+			return "another input for " + e.Name + ", whose file has changed"
+		}
+	}
+	return ""
+}
+
+func (p Plan) names() []string {
+	var names []string
+	for _, e := range p.Experiments {
+		names = append(names, e.Name)
+	}
+	return names
+}

@@ -1,0 +1,45 @@
+package runner
+
+import (
+	"context"
+	"os"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/internal/toy"
+	"github.com/locklab/locklab/harness/record"
+)
+
+func TestMain(m *testing.M) {
+	ServeTrial(toy.Workloads)
+	os.Exit(m.Run())
+}
+
+type lists = map[string]string
+
+func testLab() plan.Planner { return plan.Planner{Workloads: toy.Workloads, Host: host.Detect()} }
+
+func testPlan(t *testing.T, s plan.Settings, l lists) plan.Plan {
+	t.Helper()
+	if s.Pin == "" {
+		s.Pin = "compact"
+	}
+	p, _, err := testLab().Plan(s, []plan.Experiment{{Name: "e", Workload: "toy", Lists: l}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func runPlan(t *testing.T, p plan.Plan) []record.Record {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	defer cancel()
+	var records []record.Record
+	if err := Run(ctx, testLab(), p, nil, func(r record.Record) error { records = append(records, r); return nil }); err != nil {
+		t.Fatal(err)
+	}
+	return records
+}

@@ -1,0 +1,61 @@
+package runner
+
+import (
+	"context"
+	"runtime"
+
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/internal/request"
+	"github.com/locklab/locklab/harness/record"
+)
+
+// Run performs the trials of the plan that are not done, one at a time, and
+// hands each record to emit. A trial that fails or hangs is a record like any
+// other. Run stops early only if emit fails, no child can start, or ctx ends.
+func Run(ctx context.Context, l plan.Planner, p plan.Plan, done []record.Record, emit func(record.Record) error) error {
+	order, err := l.Host.Place(p.Pin)
+	if err != nil {
+		return err
+	}
+	cpus, err := l.CPUs(p.Pin)
+	if err != nil {
+		return err
+	}
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	children := childPool{batch: min(cpus, maxBatch)}
+	defer children.close()
+
+	timeouts := map[record.ID]int{}
+	tally := func(r record.Record) {
+		if r.Status == record.TimedOut {
+			timeouts[r.ID().Configuration()]++
+		}
+	}
+	for _, r := range done {
+		tally(r)
+	}
+	todo := p.Schedule(done)
+	for i, s := range todo {
+		w, err := l.Workloads.Find(s.Experiment.Workload)
+		if err != nil {
+			return err
+		}
+		req := request.Request{
+			Experiment: s.Experiment.Name, Workload: w.Name, Params: s.Params, Trial: s.Trial,
+			Seed: p.Seed, Timeout: p.TimeoutOf(w, s, cpus), NoPerf: p.NoPerf,
+			Placement: order, CPUs: cpus, HostCPUs: l.Host.IDs(), Narrowed: p.CPULimit > 0,
+		}
+		r := req.Record(record.TimedOut, "not run, as earlier trials timed out")
+		if patience := s.Experiment.GiveUp; patience == 0 || timeouts[s.ID().Configuration()] < patience {
+			if r, err = children.perform(ctx, w, req, len(todo)-i); err != nil {
+				return err
+			}
+		}
+		tally(r)
+		if err := emit(r); err != nil {
+			return err
+		}
+	}
+	return nil
+}

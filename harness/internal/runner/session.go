@@ -1,0 +1,116 @@
+// Package runner performs a plan's trials, each in a child process, and hands their records to the store.
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/internal/store"
+	"github.com/locklab/locklab/harness/record"
+)
+
+// Saving says where results are kept. With neither Dir nor Label, they are not.
+type Saving struct {
+	Dir string
+	// Label, if there is no Dir, ends the name of a new folder under results/. It must be safe in a file name.
+	Label string
+	// Derived names the files that the caller will add to the folder.
+	Derived []string
+}
+
+// InFolder calls create with Dir, or else with new names until it finds one free. It returns the name that it used.
+func (s Saving) InFolder(create func(dir string) error) (string, error) {
+	switch {
+	case s.Dir != "":
+		return s.Dir, create(s.Dir)
+	case s.Label == "":
+		return "", nil
+	}
+	base := filepath.Join("results", time.Now().Format("20060102-150405-")+s.Label)
+	for dir, attempt := base, 2; ; dir, attempt = fmt.Sprintf("%s-%d", base, attempt), attempt+1 {
+		if store.IsResults(dir) {
+			continue
+		}
+		if err := create(dir); !errors.Is(err, store.ErrTaken) {
+			return dir, err
+		}
+	}
+}
+
+// A Session is one run, from its start or its resumption until Close.
+type Session struct {
+	// Results grow as trials end.
+	Results store.Results
+	// Dir is the results folder, or empty if nothing is saved.
+	Dir string
+	// Notes tell of repairs, and of anything else that the user should know.
+	Notes []string
+
+	planner plan.Planner
+	folder  *store.Folder
+}
+
+// Start begins a session for the manifest's plan.
+func Start(l plan.Planner, m store.Manifest, saving Saving) (_ *Session, err error) {
+	s := &Session{Results: store.Results{Manifest: m}, planner: l}
+	s.Dir, err = saving.InFolder(func(dir string) (err error) {
+		s.folder, err = store.CreateFolder(dir, m, saving.Derived...)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Resume begins a session for what dir lacks of the manifest's plan.
+func Resume(l plan.Planner, m store.Manifest, dir string) (*Session, error) {
+	folder, err := store.ResumeFolder(dir, m)
+	if err != nil {
+		return nil, err
+	}
+	saved := folder.Results
+	if err = l.CheckNames(saved.Plan); err != nil && saved.Program != "" {
+		err = fmt.Errorf("%s was measured by %s, which can resume it; this program cannot: %w", dir, saved.Program, err)
+	} else if err == nil {
+		err = l.CheckInputs(saved.Plan)
+	}
+	if err != nil {
+		return nil, errors.Join(err, folder.Close())
+	}
+	return &Session{Results: saved, Dir: dir, Notes: folder.Notes, planner: l, folder: folder}, nil
+}
+
+// Measure performs the missing trials, saves each record and then calls each with it.
+// If limit is above 0, it ends after that time with no error.
+func (s *Session) Measure(ctx context.Context, limit time.Duration, each func(record.Record) error) error {
+	if limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, limit, errLimit)
+		defer cancel()
+	}
+	err := Run(ctx, s.planner, s.Results.Plan, s.Results.Records, func(r record.Record) (saveErr error) {
+		if s.Results.Records = append(s.Results.Records, r); s.folder != nil {
+			saveErr = s.folder.Append(r)
+		}
+		return errors.Join(saveErr, each(r))
+	})
+	if errors.Is(err, context.DeadlineExceeded) && errors.Is(context.Cause(ctx), errLimit) {
+		return nil
+	}
+	return err
+}
+
+var errLimit = errors.New("the session's time is up")
+
+// Close flushes the records and releases the folder.
+func (s *Session) Close() error {
+	if s.folder == nil {
+		return nil
+	}
+	return s.folder.Close()
+}

@@ -1,0 +1,161 @@
+// Package store reads, writes and merges results folders.
+package store
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/replace"
+	"github.com/locklab/locklab/harness/record"
+)
+
+const (
+	manifestFile = "manifest.json"
+	recordsFile  = "results.jsonl"
+	// syncEvery bounds what a power cut can lose, without a disk flush between all trials.
+	syncEvery = 2 * time.Second
+)
+
+// ErrTaken reports a folder that holds another run's results, or is in use by one.
+var ErrTaken = errors.New("is taken")
+
+var errLocked = fmt.Errorf("%w: another locklab is running in it; wait for that to end, or choose another --out", ErrTaken)
+
+// A Folder is a results folder that this process alone is writing to.
+type Folder struct {
+	// Results are what the folder held when it was opened.
+	Results Results
+	// Notes tell of repairs, and of anything else that the user should know.
+	Notes []string
+
+	dir      string
+	records  *os.File // holds the lock
+	size     int64    // of the whole lines in records
+	lastSync time.Time
+}
+
+// CreateFolder starts a run in dir. It refuses a folder that holds a manifest,
+// records, or one of the named files that the run will write.
+func CreateFolder(dir string, m Manifest, derived ...string) (*Folder, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, fmt.Errorf("cannot create the results folder: %w; choose another --out", err)
+	}
+	vacant := func() error {
+		for _, name := range append([]string{manifestFile, recordsFile}, derived...) {
+			// A run that died while it set up leaves only an empty records file.
+			if info, err := os.Stat(filepath.Join(dir, name)); err == nil && (name != recordsFile || info.Size() > 0) {
+				return fmt.Errorf("%s %w: it already holds results (%s); choose another --out, or finish that run with 'locklab run --resume'",
+					dir, ErrTaken, name)
+			}
+		}
+		return nil
+	}
+	// Look first, to leave nothing behind in a folder that is refused, and again under the lock.
+	if err := vacant(); err != nil {
+		return nil, err
+	}
+	return openFolder(dir, func(f *Folder) error {
+		if err := vacant(); err != nil {
+			return err
+		}
+		return f.writeManifest(m)
+	})
+}
+
+func (f *Folder) writeManifest(m Manifest) error {
+	f.Results.Manifest = m
+	return replace.WriteFile(filepath.Join(f.dir, manifestFile), func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", " ")
+		return encoder.Encode(m)
+	})
+}
+
+// ResumeFolder reopens a run, if it has the plan and the host that m has.
+func ResumeFolder(dir string, m Manifest) (*Folder, error) {
+	saved, err := ReadManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := saved.admits(m); err != nil {
+		return nil, fmt.Errorf("cannot resume %s: %w", dir, err)
+	}
+	return openFolder(dir, func(f *Folder) error {
+		f.Results.Manifest = saved
+		if note := saved.softwareNote(m); note != "" {
+			f.Notes = append(f.Notes, "the run began with "+note)
+		}
+		if name := m.Host.Hostname; name != saved.Host.Hostname && !slices.Contains(saved.OtherHosts, name) {
+			f.Notes = append(f.Notes, fmt.Sprintf("the shard began on %s, which has the same hardware", saved.Host.Hostname))
+			saved.OtherHosts = append(saved.OtherHosts, name)
+			if err := f.writeManifest(saved); err != nil {
+				return err
+			}
+		}
+		return f.load()
+	})
+}
+
+// openFolder locks dir and calls prepare.
+func openFolder(dir string, prepare func(*Folder) error) (*Folder, error) {
+	file, err := os.OpenFile(filepath.Join(dir, recordsFile), os.O_RDWR|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, fmt.Errorf("cannot write results: %w; choose another --out", err)
+	}
+	f := &Folder{dir: dir, records: file, lastSync: time.Now()}
+	switch err = lockFile(file); {
+	case errors.Is(err, errLocked):
+		err = fmt.Errorf("%s %w", dir, err)
+	case err != nil:
+		err = fmt.Errorf("cannot lock %s against other runs: %w; choose an --out on a file system with locks", file.Name(), err)
+	default:
+		err = prepare(f)
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return f, nil
+}
+
+// load reads the records, and leaves the file ending in a whole line.
+func (f *Folder) load() error {
+	log, err := readRecords(f.records, f.Results.Plan)
+	if err != nil {
+		return err
+	}
+	f.Results.Records, f.size = log.records, log.size
+	if log.torn > 0 {
+		f.Notes = append(f.Notes, "the last line of "+recordsFile+" was cut short; that trial runs again")
+		return f.records.Truncate(f.size)
+	}
+	if log.unterminated {
+		_, err = f.records.WriteAt([]byte("\n"), f.size)
+		f.size++
+	}
+	return err
+}
+
+// Append adds records. If that fails, the file keeps the earlier ones whole.
+func (f *Folder) Append(records ...record.Record) error {
+	end := io.NewOffsetWriter(f.records, f.size)
+	if err := writeLines(end, records); err != nil {
+		_ = f.records.Truncate(f.size) // If this fails too, resuming drops the torn line.
+		return err
+	}
+	written, err := end.Seek(0, io.SeekCurrent)
+	f.size += written
+	if err == nil && time.Since(f.lastSync) > syncEvery {
+		err = f.records.Sync()
+		f.lastSync = time.Now()
+	}
+	return err
+}
+
+// Close flushes the records and releases the folder.
+func (f *Folder) Close() error { return errors.Join(f.records.Sync(), f.records.Close()) }

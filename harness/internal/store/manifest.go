@@ -1,0 +1,94 @@
+package store
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/record"
+)
+
+// A Manifest says what a run set out to measure, where and with which program.
+type Manifest struct {
+	Format    int        `json:"format"`
+	Version   string     `json:"version"`
+	GoVersion string     `json:"go_version"`
+	Created   time.Time  `json:"created"`
+	Seed      uint64     `json:"seed"`
+	Host      host.Facts `json:"host"`
+	// OtherHosts names the machines, alike in hardware, that other shards ran on.
+	OtherHosts []string  `json:"other_hosts,omitempty"`
+	Plan       plan.Plan `json:"plan"`
+	// Program is the command that made the run, if that was not locklab itself.
+	Program string `json:"program,omitempty"`
+	// Workloads lets a program that lacks the plan's workloads report on them.
+	Workloads []description `json:"workloads,omitempty"`
+}
+
+// NewManifest describes a run of the plan that starts now, by the given version of the program.
+func NewManifest(l plan.Planner, p plan.Plan, version string) Manifest {
+	return Manifest{
+		Format: record.Format, Version: version, GoVersion: runtime.Version(), Created: time.Now().UTC().Truncate(time.Second),
+		Seed: p.Seed, Host: l.Host, Plan: p, Workloads: describe(l.Workloads, p),
+	}
+}
+
+// ReadManifest reads a results folder's manifest.
+func ReadManifest(dir string) (Manifest, error) {
+	path := filepath.Join(dir, manifestFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return Manifest{}, err
+	}
+	var m Manifest
+	if err = json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &m); err == nil {
+		err = record.CheckFormat(m.Format)
+	}
+	if err == nil {
+		err = m.Plan.Check()
+	}
+	if err != nil {
+		return Manifest{}, fmt.Errorf("%s is not a manifest that this locklab can read: %w", path, err)
+	}
+	return m, nil
+}
+
+// admits says why a run described by next may not add to this one's results.
+func (m Manifest) admits(next Manifest) error {
+	differences := m.Host.Differences(next.Host)
+	if m.Plan.Shard.Index > 0 {
+		// A batch system may requeue a shard on any node.
+		differences = m.Host.HardwareDifferences(next.Host)
+	}
+	if len(differences) > 0 {
+		return fmt.Errorf("it was measured with %s; resume it there, or choose another --out", strings.Join(differences, " and "))
+	}
+	if difference := m.Plan.Difference(next.Plan); difference != "" {
+		return fmt.Errorf("it holds another plan, with %s; give --resume and --out alone to finish that plan, or choose another --out", difference)
+	}
+	return nil
+}
+
+// softwareNote describes m's software if it is not the other's, and is empty otherwise.
+func (m Manifest) softwareNote(other Manifest) string {
+	if m.Version == other.Version && m.GoVersion == other.GoVersion && m.Host.Kernel == other.Host.Kernel {
+		return ""
+	}
+	return fmt.Sprintf("other software (locklab %s, %s, kernel %s); its trials may differ from the rest", m.Version, m.GoVersion, m.Host.Kernel)
+}
+
+// CPUs returns how many threads could run at once.
+func (m Manifest) CPUs() int {
+	cpus, err := plan.Planner{Host: m.Host}.CPUs(m.Plan.Pin)
+	if err != nil {
+		cpus = len(m.Host.CPUs)
+	}
+	return max(cpus, 1)
+}

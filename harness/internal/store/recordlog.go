@@ -1,0 +1,156 @@
+package store
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/record"
+)
+
+// A recordLog is the content of a records file.
+type recordLog struct {
+	records []record.Record
+	ids     []record.ID // of the records
+	repeats int
+	// size counts the bytes before a torn line.
+	size int64
+	// The last line may lack its newline. If it is a fragment, torn is its number; if a whole record, it is unterminated.
+	torn         int
+	unterminated bool
+}
+
+// A logLine is one line of a records file.
+type logLine struct {
+	text []byte
+	id   record.ID
+	err  error
+}
+
+// parseLines uses every CPU, since decoding JSON is most of what a large report costs.
+func parseLines(data []byte) ([]logLine, []record.Record) {
+	lines := make([]logLine, 0, bytes.Count(data, []byte("\n"))+1)
+	for text := range bytes.Lines(data) {
+		lines = append(lines, logLine{text: text})
+	}
+	records, each := make([]record.Record, len(lines)), len(lines)/runtime.GOMAXPROCS(0)+1
+	var wg sync.WaitGroup
+	for first := 0; first < len(lines); first += each {
+		wg.Go(func() {
+			known := configurations{}
+			for i := first; i < min(first+each, len(lines)); i++ {
+				lines[i].id, lines[i].err = known.parse(bytes.TrimPrefix(lines[i].text, []byte("\ufeff")), &records[i])
+			}
+		})
+	}
+	wg.Wait()
+	return lines, records
+}
+
+// configurations lets the trials of a configuration share one decoding of its parameters.
+type configurations map[string]configuration
+
+type configuration struct {
+	params record.Params
+	key    string
+}
+
+func (known configurations) parse(line []byte, r *record.Record) (record.ID, error) {
+	undecoded := struct {
+		*record.Record
+		Params json.RawMessage `json:"params"`
+	}{Record: r}
+	err := json.Unmarshal(line, &undecoded)
+	if err == nil {
+		err = r.Check()
+	}
+	c, ok := known[string(undecoded.Params)]
+	if !ok && err == nil && undecoded.Params != nil {
+		if err = json.Unmarshal(undecoded.Params, &c.params); err == nil {
+			c.key = c.params.String()
+			known[string(undecoded.Params)] = c
+		}
+	}
+	r.Params = c.params
+	return record.ID{Experiment: r.Experiment, Params: c.key, Trial: r.Trial}, err
+}
+
+// readRecords reads the trials of a plan. A trial that appears twice counts once.
+func readRecords(file *os.File, p plan.Plan) (recordLog, error) {
+	planned := map[record.ID]bool{}
+	for _, e := range p.Experiments {
+		for i, params := range e.Configs {
+			planned[record.ID{Experiment: e.Name, Params: params.String()}] = p.Owns(&e, i)
+		}
+	}
+	var data bytes.Buffer
+	if info, err := file.Stat(); err == nil && info.Size() < math.MaxInt32 {
+		data.Grow(int(info.Size()) + bytes.MinRead)
+	}
+	if _, err := data.ReadFrom(file); err != nil {
+		return recordLog{}, err
+	}
+	lines, records := parseLines(data.Bytes())
+	log, seen := recordLog{records: records[:0], ids: make([]record.ID, 0, len(lines))}, make(map[record.ID]bool, len(lines))
+	for i, line := range lines {
+		whole := bytes.HasSuffix(line.text, []byte("\n"))
+		if len(bytes.TrimSpace(line.text)) == 0 {
+			log.size += int64(len(line.text))
+			continue
+		}
+		if line.err != nil && !whole {
+			log.torn = i + 1
+			break
+		}
+		if line.err == nil && (!planned[line.id.Configuration()] || line.id.Trial < 0 || line.id.Trial >= p.Trials) {
+			line.err = errors.New("this trial is not in the folder's plan")
+		}
+		if line.err != nil {
+			return recordLog{}, fmt.Errorf("%s:%d: %w; delete that line, and 'locklab run --resume' will run what is missing", file.Name(), i+1, line.err)
+		}
+		if seen[line.id] {
+			log.repeats++
+		} else {
+			seen[line.id] = true
+			log.records, log.ids = append(log.records, records[i]), append(log.ids, line.id)
+		}
+		log.size += int64(len(line.text))
+		log.unterminated = !whole
+	}
+	return log, nil
+}
+
+// writeLines encodes on every CPU too, a batch at a time.
+func writeLines(w io.Writer, records []record.Record) (err error) {
+	const each = 500
+	texts := make([]bytes.Buffer, min(runtime.GOMAXPROCS(0), len(records)/each+1))
+	problems := make([]error, len(texts))
+	for batch := range slices.Chunk(records, each*len(texts)) {
+		var wg sync.WaitGroup
+		for i := range texts {
+			wg.Go(func() {
+				for j := i * each; j < min((i+1)*each, len(batch)) && problems[i] == nil; j++ {
+					problems[i] = batch[j].WriteLine(&texts[i])
+				}
+			})
+		}
+		wg.Wait()
+		for i := range texts {
+			if err = problems[i]; err == nil {
+				_, err = texts[i].WriteTo(w)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

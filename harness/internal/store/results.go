@@ -1,0 +1,204 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/record"
+)
+
+// Results are a run's manifest and its records so far.
+type Results struct {
+	Manifest
+	Records []record.Record
+}
+
+// ReadResults reads results folders, which may be in use, and merges them. They
+// must hold one plan, measured on one kind of hardware. A folder that has no
+// manifest stands for its subfolders that have one. A trial counts once, however often it appears.
+func ReadResults(dirs ...string) (merged Results, notes []string, err error) {
+	if dirs, err = withSubfolders(dirs); err != nil {
+		return Results{}, nil, err
+	}
+	seen, repeats := map[record.ID]bool{}, 0
+	for i, dir := range dirs {
+		m, err := ReadManifest(dir)
+		if err != nil {
+			return Results{}, nil, err
+		}
+		if i == 0 {
+			merged.Manifest = m
+			merged.Plan.Shard.Index = 0 // The other shards are then missing, until they are read.
+		} else if err := merged.absorb(m); err != nil {
+			return Results{}, nil, fmt.Errorf("cannot merge %s with %s: %w; report on each alone, or use 'locklab compare'", dir, dirs[0], err)
+		} else if note := m.softwareNote(merged.Manifest); note != "" {
+			notes = append(notes, dir+" was measured with "+note)
+		}
+		log, err := readRecordsIn(dir, m.Plan)
+		if err != nil {
+			return Results{}, nil, err
+		}
+		if log.torn > 0 {
+			notes = append(notes, fmt.Sprintf("%s:%d: the last line is cut short, and is left out", filepath.Join(dir, recordsFile), log.torn))
+		}
+		repeats += log.repeats
+		if len(dirs) == 1 {
+			merged.Records = log.records
+			break
+		}
+		merged.Records = slices.Grow(merged.Records, len(log.records))
+		for j, r := range log.records {
+			if seen[log.ids[j]] {
+				repeats++
+				continue
+			}
+			seen[log.ids[j]], merged.Records = true, append(merged.Records, r)
+		}
+	}
+	if repeats > 0 {
+		notes = append(notes, fmt.Sprintf("duplicate trials: %d; the first of each counts", repeats))
+	}
+	return merged, notes, nil
+}
+
+func readRecordsIn(dir string, p plan.Plan) (recordLog, error) {
+	file, err := os.Open(filepath.Join(dir, recordsFile))
+	if err != nil {
+		return recordLog{}, err
+	}
+	log, err := readRecords(file, p)
+	return log, errors.Join(err, file.Close())
+}
+
+// IsResults reports whether dir has a manifest of its own.
+func IsResults(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, manifestFile))
+	return err == nil
+}
+
+func withSubfolders(dirs []string) ([]string, error) {
+	var found []string
+	for _, dir := range dirs {
+		if IsResults(dir) {
+			found = append(found, dir)
+			continue
+		}
+		entries, err := os.ReadDir(dir)
+		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
+			return nil, fmt.Errorf("%w; name a results folder", err)
+		}
+		before := len(found)
+		for _, entry := range entries {
+			if sub := filepath.Join(dir, entry.Name()); IsResults(sub) {
+				found = append(found, sub)
+			}
+		}
+		if len(found) == before {
+			return nil, fmt.Errorf("%s is not a results folder, as it has no %s: name the folder that a run saved to", dir, manifestFile)
+		}
+	}
+	return found, nil
+}
+
+// absorb makes m describe another part of the same plan too.
+func (m *Manifest) absorb(other Manifest) error {
+	if differences := other.Host.HardwareDifferences(m.Host); len(differences) > 0 {
+		return fmt.Errorf("it was measured on other hardware, with %s", strings.Join(differences, " and "))
+	}
+	whole := other.Plan
+	whole.Shard.Index = m.Plan.Shard.Index
+	if difference := whole.Difference(m.Plan); difference != "" {
+		return fmt.Errorf("it holds another plan, with %s", difference)
+	}
+	for _, name := range append([]string{other.Host.Hostname}, other.OtherHosts...) {
+		if name != m.Host.Hostname && !slices.Contains(m.OtherHosts, name) {
+			m.OtherHosts = append(m.OtherHosts, name)
+		}
+	}
+	return nil
+}
+
+// A Gap is a configuration's trials that have no record.
+type Gap struct {
+	Experiment string
+	Params     record.Params
+	Trials     []int
+	// Shard is where they belong, in a plan that has shards.
+	Shard plan.Shard
+}
+
+// Missing returns the trials of the plan, or of its shard, that have no record.
+func (r Results) Missing() []Gap {
+	if len(r.Records) >= r.Plan.Size() {
+		return nil
+	}
+	done := map[record.ID]bool{}
+	for _, rec := range r.Records {
+		done[rec.ID()] = true
+	}
+	var gaps []Gap
+	for _, e := range r.Plan.Experiments {
+		for i, params := range e.Configs {
+			gap, id := Gap{Experiment: e.Name, Params: params}, record.ID{Experiment: e.Name, Params: params.String()}
+			for ; id.Trial < r.Plan.Trials && r.Plan.Owns(&e, i); id.Trial++ {
+				if !done[id] {
+					gap.Trials = append(gap.Trials, id.Trial)
+				}
+			}
+			if e.Shards != nil {
+				gap.Shard = plan.Shard{Index: e.Shards[i], Count: r.Plan.Shard.Count}
+			}
+			if gap.Trials != nil {
+				gaps = append(gaps, gap)
+			}
+		}
+	}
+	return gaps
+}
+
+// SaveResults puts merged results in a folder: a new one, or one that holds the
+// same plan. It adds the records that the folder lacks, and returns all that it then has.
+func SaveResults(dir string, r Results, derived ...string) (_ Results, err error) {
+	var f *Folder
+	if !IsResults(dir) {
+		f, err = CreateFolder(dir, r.Manifest, derived...)
+	} else {
+		f, err = reopenFor(dir, r.Manifest)
+	}
+	if err != nil {
+		return Results{}, err
+	}
+	defer func() { err = errors.Join(err, f.Close()) }()
+	all, held := f.Results, map[record.ID]bool{}
+	for _, rec := range all.Records {
+		held[rec.ID()] = true
+	}
+	fresh := slices.DeleteFunc(slices.Clone(r.Records), func(rec record.Record) bool { return len(held) > 0 && held[rec.ID()] })
+	all.Records = slices.Concat(all.Records, fresh)
+	return all, f.Append(fresh...)
+}
+
+func reopenFor(dir string, m Manifest) (*Folder, error) {
+	saved, err := ReadManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	if shard := saved.Plan.Shard; shard.Index != 0 {
+		return nil, fmt.Errorf("%s %w: it holds shard %v alone; choose another --out", dir, ErrTaken, shard)
+	}
+	if err := saved.absorb(m); err != nil {
+		return nil, fmt.Errorf("%s %w: set beside what it holds, %w; choose another --out", dir, ErrTaken, err)
+	}
+	return openFolder(dir, func(f *Folder) error {
+		if err := f.writeManifest(saved); err != nil {
+			return err
+		}
+		return f.load()
+	})
+}

@@ -1,0 +1,120 @@
+// Package summary draws every conclusion from a run's records: medians and their intervals,
+// rankings, and comparisons. The views in package report only show them.
+package summary
+
+import (
+	"math"
+
+	"github.com/locklab/locklab/harness/internal/store"
+	"github.com/locklab/locklab/harness/record"
+	"golang.org/x/perf/benchmath"
+)
+
+const confidence = 0.95
+
+// A Config is one configuration with all of its trials.
+type Config struct {
+	Params record.Params
+	// Records leaves out failed trials, whose figures mean nothing.
+	Records          []*record.Record
+	timeouts, failed int
+	estimates        map[string]*Estimate // by metric, as they are asked for
+}
+
+// Complete reports whether every trial so far ran to its end. A median of only
+// the trials that did would flatter a configuration, so the others are not ranked.
+func (c *Config) Complete() bool { return len(c.Records) > 0 && c.timeouts == 0 && c.failed == 0 }
+
+func (c *Config) trials() int { return len(c.Records) + c.failed }
+
+func (c *Config) Oversubscribed() bool {
+	for _, r := range c.Records {
+		if r.Oversubscribed {
+			return true
+		}
+	}
+	return false
+}
+
+// Collect returns each experiment's configurations that have trials, in the plan's order.
+func Collect(results store.Results) map[string][]*Config {
+	type key struct{ experiment, params string }
+	byKey := map[key]*Config{}
+	for i := range results.Records {
+		r := &results.Records[i]
+		k := key{r.Experiment, r.Params.String()}
+		if byKey[k] == nil {
+			byKey[k] = &Config{Params: r.Params, estimates: map[string]*Estimate{}}
+		}
+		c := byKey[k]
+		if r.Status == record.Failed {
+			c.failed++
+			continue
+		}
+		if r.Status == record.TimedOut {
+			c.timeouts++
+		}
+		c.Records = append(c.Records, r)
+	}
+	byExperiment := map[string][]*Config{}
+	for _, e := range results.Plan.Experiments {
+		for _, params := range e.Configs {
+			if c := byKey[key{e.Name, params.String()}]; c != nil {
+				byExperiment[e.Name] = append(byExperiment[e.Name], c)
+			}
+		}
+	}
+	return byExperiment
+}
+
+// An Estimate is a metric's median over trials, with its interval.
+type Estimate struct {
+	Sample *benchmath.Sample
+	benchmath.Summary
+}
+
+// Estimate returns nil unless most trials have the metric: those that lack it
+// are not a random few, but the slowest.
+func (c *Config) Estimate(metric string) *Estimate {
+	e, known := c.estimates[metric]
+	if !known {
+		e = c.measure(metric)
+		c.estimates[metric] = e
+	}
+	return e
+}
+
+func (c *Config) measure(metric string) *Estimate {
+	values := make([]float64, 0, len(c.Records))
+	for _, r := range c.Records {
+		if v, ok := r.Metrics[metric]; ok {
+			values = append(values, v)
+		}
+	}
+	if 2*len(values) <= len(c.Records) {
+		return nil
+	}
+	return NewEstimate(values)
+}
+
+func (e *Estimate) HasInterval() bool { return !math.IsInf(e.Lo, 0) && !math.IsInf(e.Hi, 0) }
+
+// Spread is the interval's longer arm, as a share of the median.
+func (e *Estimate) Spread() float64 {
+	arm := max(e.Hi-e.Center, e.Center-e.Lo)
+	if arm == 0 {
+		return 0
+	}
+	return arm / math.Abs(e.Center)
+}
+
+// DiffersFrom is one test, by itself, of whether two estimates differ.
+func (e *Estimate) DiffersFrom(other *Estimate) bool {
+	return benchmath.AssumeNothing.Compare(e.Sample, other.Sample).P < alpha
+}
+
+// NewEstimate sorts the values in place. There must be some.
+func NewEstimate(values []float64) *Estimate {
+	sample := benchmath.NewSample(values, &benchmath.DefaultThresholds)
+	return &Estimate{sample, benchmath.AssumeNothing.Summary(sample, confidence)}
+}

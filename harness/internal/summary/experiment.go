@@ -1,0 +1,44 @@
+package summary
+
+import (
+	"slices"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/store"
+	"github.com/locklab/locklab/harness/workload"
+)
+
+// A Experiment is one experiment of a run.
+type Experiment struct {
+	Name, Title string
+	// Timeout is the experiment's own limit on a trial, or 0.
+	Timeout  time.Duration
+	Workload workload.Workload
+	Configs  []*Config
+	Tables   []*Table
+}
+
+// Summarize ranks the tables of each experiment that has records. The results must have their speed-ups.
+func Summarize(results store.Results, workloads workload.Workloads) (experiments []Experiment, err error) {
+	configs := Collect(results)
+	for _, planned := range results.Plan.Experiments {
+		w, err := workloads.Find(planned.Workload)
+		if err != nil {
+			return nil, err
+		}
+		e := Experiment{Name: planned.Name, Title: planned.Title, Timeout: planned.Timeout, Workload: w, Configs: configs[planned.Name]}
+		for _, table := range w.Tables {
+			asked := slices.Contains(planned.Tables, table.Name)
+			if (len(planned.Tables) > 0 || table.OnRequest) && !asked {
+				continue
+			}
+			if s := NewTable(w, table, e.Configs); s != nil && (asked || table.Across == "" || s.varies(table.Across)) {
+				e.Tables = append(e.Tables, s)
+			}
+		}
+		if len(e.Configs) > 0 {
+			experiments = append(experiments, e)
+		}
+	}
+	return experiments, nil
+}

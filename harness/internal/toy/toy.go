@@ -1,0 +1,68 @@
+// Package toy is a workload for the harness's tests, which can act in every way that a real one might.
+package toy
+
+import (
+	"errors"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+)
+
+func countUntilStopped(w *workload.Worker) {
+	for w.Count() {
+		time.Sleep(10 * time.Microsecond)
+	}
+}
+
+func measuring(job workload.Job) func(*workload.Trial) error {
+	return func(t *workload.Trial) error {
+		job.Workers = int(t.Params["threads"].Int())
+		t.SetMetric("pid", float64(os.Getpid()))
+		_, err := t.Measure(job)
+		return err
+	}
+}
+
+// behaviours are the ways in which the toy workload can act.
+var behaviours = map[string]func(*workload.Trial) error{
+	"fine":    measuring(workload.Job{Duration: time.Millisecond, Work: countUntilStopped, Fairness: true}),
+	"endless": measuring(workload.Job{Work: countUntilStopped}),
+	"stuck":   measuring(workload.Job{Work: func(w *workload.Worker) { w.Count(); time.Sleep(time.Hour) }}),
+	"uneven": measuring(workload.Job{Work: func(w *workload.Worker) {
+		w.Count()
+		time.Sleep(time.Duration(w.Index) * 300 * time.Millisecond)
+	}}),
+	"deaf":  func(*workload.Trial) error { time.Sleep(time.Hour); return nil },
+	"crash": func(*workload.Trial) error { panic("boom") },
+	"wrong": func(*workload.Trial) error { return errors.New("wrong answer") },
+	"gated": func(t *workload.Trial) error {
+		var gate sync.Mutex
+		early := false
+		err := measuring(workload.Job{Gate: &gate, Work: func(w *workload.Worker) {
+			gate.Lock()
+			early = early || w.Start() == 0
+			gate.Unlock()
+			w.Count()
+		}})(t)
+		if err == nil && early {
+			return errors.New("a worker got the lock before all had set off")
+		}
+		return err
+	},
+}
+
+// Workloads has the one workload.
+var Workloads = workload.Workloads{{
+	Name: "toy",
+	Params: []workload.Param{
+		{Name: "act", Default: "fine", Domain: workload.Names("fine", "endless", "stuck", "uneven", "deaf", "crash", "wrong", "gated")},
+		{Name: "threads", Default: "1", Domain: workload.Threads()},
+		{Name: "unused", Domain: workload.Counts(1, 9)},
+	},
+	Resolve:  func(p record.Params, _ int) error { delete(p, "unused"); return nil },
+	Estimate: func(record.Params, int) time.Duration { return time.Second },
+	Run:      func(t *workload.Trial) error { return behaviours[t.Params["act"].String()](t) },
+}}

@@ -1,0 +1,138 @@
+// Package harness takes a plan to results. It knows no workload: a program lists its
+// own in a [Lab], and calls [ServeTrial] first thing in main. Most programs leave that to package lab.
+//
+// The data passes through one package at each step: internal/plan expands experiments,
+// internal/runner performs trials, internal/store keeps their records, internal/summary
+// draws conclusions from those, and report shows them.
+package harness
+
+import (
+	"context"
+	"io"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/doctor"
+	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/internal/runner"
+	"github.com/locklab/locklab/harness/internal/store"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+)
+
+type (
+	// Host holds the facts about a machine.
+	Host = host.Facts
+	// Settings apply to every trial of a plan.
+	Settings = plan.Settings
+	// A Shard is one part of a plan, counted from 1.
+	Shard = plan.Shard
+	// An Experiment is the cross product of some lists of parameters.
+	Experiment = plan.Experiment
+	// A Plan says exactly which trials a run consists of.
+	Plan = plan.Plan
+	// A Session is one run, from its start or its resumption until Close.
+	Session = runner.Session
+	// Saving says where a session keeps its results.
+	Saving = runner.Saving
+	// A Stage gathers a run's files in a folder from which it can run on any machine.
+	Stage = runner.Stage
+	// A Manifest says what a run set out to measure, where and with which program.
+	Manifest = store.Manifest
+	// Results are a run's manifest and its records so far.
+	Results = store.Results
+	// A Gap is a configuration's trials that have no record.
+	Gap = store.Gap
+)
+
+// ErrTaken reports a folder that holds another run's results, or is in use by one.
+var ErrTaken = store.ErrTaken
+
+// A Lab is a set of workloads on a host.
+type Lab struct {
+	Workloads workload.Workloads
+	Host      Host
+}
+
+// DetectHost examines this machine.
+func DetectHost() Host { return host.Detect() }
+
+// Doctor describes this machine, and probes it for whatever would distort a measurement.
+func Doctor(w io.Writer, h Host) error { return doctor.Write(w, h) }
+
+// ServeTrial runs one trial and exits, if a [Lab] started this process for that. Otherwise it returns at once.
+func ServeTrial(workloads workload.Workloads) { runner.ServeTrial(workloads) }
+
+// ParseShard reads I/N.
+func ParseShard(text string) (Shard, error) { return plan.ParseShard(text) }
+
+// CPUs returns how many threads can run at once under a pinning policy.
+func (l Lab) CPUs(pin string) (int, error) { return plan.Planner(l).CPUs(pin) }
+
+// Plan checks the settings and expands the experiments. Experiments of one name
+// are merged. The notes tell of lists that had no effect, and of what was left out.
+func (l Lab) Plan(s Settings, experiments []Experiment) (p Plan, notes []string, err error) {
+	return plan.Planner(l).Plan(s, experiments)
+}
+
+// CheckInputs makes sure that the files of a saved plan still hold what they did.
+func (l Lab) CheckInputs(p Plan) error { return plan.Planner(l).CheckInputs(p) }
+
+// CheckOutputs makes sure that every output can be written, and has one writer. dir is the
+// results folder, or empty; it need not exist yet, and derived names the files that the run adds to it.
+func (l Lab) CheckOutputs(p Plan, dir string, derived ...string) error {
+	return store.CheckOutputs(l.Workloads, p, dir, derived...)
+}
+
+// Remaining returns how many trials of the plan are not done, and a guess at how long they take.
+func (l Lab) Remaining(p Plan, done []record.Record) (trials int, estimate time.Duration, err error) {
+	return plan.Planner(l).Remaining(p, done)
+}
+
+// Manifest describes a run of the plan that starts now, by the given version of the program.
+func (l Lab) Manifest(p Plan, version string) Manifest {
+	return store.NewManifest(plan.Planner(l), p, version)
+}
+
+// Run performs the trials of the plan that are not done, one at a time, and
+// hands each record to emit. A trial that fails or hangs is a record like any
+// other. Run stops early only if emit fails, no child can start, or ctx ends.
+func (l Lab) Run(ctx context.Context, p Plan, done []record.Record, emit func(record.Record) error) error {
+	return runner.Run(ctx, plan.Planner(l), p, done, emit)
+}
+
+// Start begins a session for the manifest's plan.
+func (l Lab) Start(m Manifest, s Saving) (*Session, error) {
+	return runner.Start(plan.Planner(l), m, s)
+}
+
+// Resume begins a session for what dir lacks of the manifest's plan.
+func (l Lab) Resume(m Manifest, dir string) (*Session, error) {
+	return runner.Resume(plan.Planner(l), m, dir)
+}
+
+// NewStage returns an empty stage in dir.
+func NewStage(dir string) (*Stage, error) { return runner.NewStage(dir) }
+
+// ReadManifest reads a results folder's manifest.
+func ReadManifest(dir string) (Manifest, error) { return store.ReadManifest(dir) }
+
+// IsResults reports whether dir has a manifest of its own.
+func IsResults(dir string) bool { return store.IsResults(dir) }
+
+// ReadResults reads results folders, which may be in use, and merges them. They
+// must hold one plan, measured on one kind of hardware. A folder that has no
+// manifest stands for its subfolders that have one. A trial counts once, however often it appears.
+func ReadResults(dirs ...string) (merged Results, notes []string, err error) {
+	return store.ReadResults(dirs...)
+}
+
+// KeepResults puts merged results in a folder: a new one, or one that holds the
+// same plan. It adds the records that the folder lacks, and returns the folder and all that it then has.
+func KeepResults(r Results, s Saving) (dir string, all Results, err error) {
+	dir, err = s.InFolder(func(dir string) (err error) {
+		all, err = store.SaveResults(dir, r, s.Derived...)
+		return err
+	})
+	return dir, all, err
+}

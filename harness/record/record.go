@@ -1,0 +1,100 @@
+// Package record is the data of one trial: its parameters, its figures and how it ended.
+package record
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// Format is the version of records and manifests.
+const Format = 1
+
+// Status is how a trial ended.
+type Status string
+
+// The ways in which a trial ends.
+const (
+	OK Status = "ok"
+	// TimedOut keeps partial figures, which must not be ranked as complete.
+	TimedOut Status = "timeout"
+	Failed   Status = "failed"
+)
+
+// A Record is the outcome of one trial. docs/results.md describes its fields.
+type Record struct {
+	Format     int                `json:"format"`
+	Experiment string             `json:"experiment"`
+	Workload   string             `json:"workload"`
+	Params     Params             `json:"params"`
+	Trial      int                `json:"trial"`
+	Status     Status             `json:"status"`
+	Error      string             `json:"error,omitempty"`
+	Ops        uint64             `json:"ops"`
+	Seconds    float64            `json:"seconds"`
+	PerWorker  []uint64           `json:"per_worker"`
+	Checksum   string             `json:"checksum,omitempty"`
+	Metrics    map[string]float64 `json:"metrics"`
+	Warnings   []string           `json:"warnings"`
+
+	PerWorkerMetrics map[string][]float64 `json:"per_worker_metrics,omitempty"`
+	Series           map[string][]float64 `json:"series,omitempty"`
+	CPUs             []int                `json:"cpus,omitempty"`
+	Oversubscribed   bool                 `json:"oversubscribed,omitempty"`
+}
+
+// An ID tells the trials of a plan apart.
+type ID struct {
+	Experiment, Params string
+	Trial              int
+}
+
+// Configuration returns what the IDs of all trials of one configuration have in common.
+func (id ID) Configuration() ID {
+	return ID{Experiment: id.Experiment, Params: id.Params}
+}
+
+// ID returns the trial's ID.
+func (r Record) ID() ID {
+	return ID{Experiment: r.Experiment, Params: r.Params.String(), Trial: r.Trial}
+}
+
+// WriteLine writes the record as one line of JSON, in a single write.
+func (r Record) WriteLine(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(r)
+}
+
+// Parse reads one line of JSON.
+func Parse(line []byte) (Record, error) {
+	var r Record
+	if err := json.Unmarshal(line, &r); err != nil {
+		return Record{}, err
+	}
+	return r, r.Check()
+}
+
+// Check refuses a record that this release cannot use.
+func (r Record) Check() error {
+	if err := CheckFormat(r.Format); err != nil {
+		return err
+	}
+	if !slices.Contains([]Status{OK, TimedOut, Failed}, r.Status) {
+		return fmt.Errorf("unknown status %q", r.Status)
+	}
+	return nil
+}
+
+// CheckFormat refuses a version that this release cannot read.
+func CheckFormat(version int) error {
+	switch {
+	case version > Format:
+		return fmt.Errorf("format %d needs a newer locklab; this one reads up to format %d", version, Format)
+	case version < 1:
+		return errors.New(`no "format" field`)
+	}
+	return nil
+}

@@ -1,0 +1,89 @@
+// Package report turns a run's records into tables and files. Everything it
+// writes is a pure function of the results.
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/internal/text"
+	"github.com/locklab/locklab/harness/papers"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+)
+
+// A Report is a run's records, summarised and ranked once for every output.
+type Report struct {
+	results     harness.Results
+	experiments []experimentView
+	verdicts    []papers.Verdict
+	missing     []harness.Gap
+}
+
+// An experimentView shows one experiment.
+type experimentView struct {
+	summary.Experiment
+	views []*tableView
+}
+
+// A tableView shows one table.
+type tableView struct {
+	*summary.Table
+	// footnotes are numbered in the order they are first printed.
+	footnotes []string
+}
+
+// New summarises results. Where workloads lacks one of theirs, it uses the description in their manifest.
+func New(results harness.Results, workloads workload.Workloads) (*Report, error) {
+	workloads = results.AllWorkloads(workloads)
+	r := &Report{results: results.WithSpeedups(workloads), verdicts: papers.Judge(results, workloads), missing: results.Missing()}
+	experiments, err := summary.Summarize(r.results, workloads)
+	if err != nil {
+		return nil, err
+	}
+	for _, e := range experiments {
+		view := experimentView{Experiment: e}
+		for _, table := range e.Tables {
+			view.views = append(view.views, &tableView{Table: table})
+		}
+		r.experiments = append(r.experiments, view)
+	}
+	return r, nil
+}
+
+func (c experimentView) heading() string {
+	if c.Title == "" {
+		return c.Name
+	}
+	return c.Name + ": " + c.Title
+}
+
+// headline says in one line where and how the run was made.
+func (r *Report) headline() string {
+	host, plan := r.results.Host, r.results.Plan
+	line := fmt.Sprintf("%s, %s, %s/%s; %s of each, pin %s, seed %d", cmp.Or(host.Model, "unknown CPU"),
+		text.Plural(len(host.CPUs), "CPU"), host.OS, host.Arch, text.Plural(plan.Trials, "trial"), pinning(r.results), plan.Seed)
+	if plan.Shard.Index > 0 && plan.Shard.Count > 1 {
+		line += fmt.Sprintf("; shard %v alone", plan.Shard)
+	}
+	return line
+}
+
+// pinning returns the policy, or "none" if the host could not follow it.
+func pinning(results harness.Results) string {
+	if slices.ContainsFunc(results.Records, func(r record.Record) bool {
+		return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.HasPrefix(w, record.NotPinned) })
+	}) {
+		return "none"
+	}
+	return results.Plan.Pin
+}
+
+var legend = []string{
+	"Figures are medians over trials, and ± is the longer arm of the 95% interval. Tier a is the best.",
+	"Rows that share a tier letter tie: their difference is not significant (Mann-Whitney, Holm-corrected).",
+}

@@ -1,0 +1,180 @@
+package workload
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/internal/names"
+)
+
+const (
+	// MaxThreads is the most workers that a trial may have.
+	MaxThreads = 4096
+	// MaxTimeout is the longest time limit of a trial.
+	MaxTimeout = 30 * 24 * time.Hour
+	// MaxTrials bounds a plan, and so every list in it.
+	MaxTrials = 1_000_000
+)
+
+// ErrTooManyTrials reports lists that make more than [MaxTrials].
+var ErrTooManyTrials = fmt.Errorf("that is over the limit of %d trials in one run: shorten the lists or lower --trials", MaxTrials)
+
+// A Domain is the set of values that a parameter can take.
+type Domain struct {
+	// Placeholder stands for the value in help.
+	Placeholder string
+	// Names are the valid values of a parameter that takes names.
+	Names []string
+	// Paths says that the values name files.
+	Paths bool
+	// whole, if set, says that a list is really one item.
+	whole func(list string) bool
+	// refresh, if set, returns the domain with the names that there are by now.
+	refresh func() Domain
+	// expand turns one item of a list into values. cpus is what "max" means.
+	expand func(item string, cpus int) ([]record.Value, error)
+}
+
+// Parse reads a comma-separated list, and drops repeats.
+func (d Domain) Parse(list string, cpus int) ([]record.Value, error) {
+	if d.whole != nil && d.whole(list) {
+		return d.expand(list, cpus)
+	}
+	var values []record.Value
+	seen, repeats := map[record.Value]bool{}, 0
+	for item := range strings.SplitSeq(list, ",") {
+		if item = strings.TrimSpace(item); item == "" {
+			return nil, errors.New("the list has an empty item: separate values by single commas, with no spaces")
+		}
+		expanded, err := d.expand(item, cpus)
+		if err != nil {
+			return nil, err
+		}
+		for _, v := range expanded {
+			if !seen[v] {
+				seen[v] = true
+				values = append(values, v)
+			} else {
+				repeats++
+			}
+		}
+		if len(values)+repeats > MaxTrials {
+			return nil, ErrTooManyTrials
+		}
+	}
+	return values, nil
+}
+
+// Names is the domain of the given names, in any letter case, and of "all".
+func Names(valid ...string) Domain {
+	return Domain{Placeholder: "names", Names: valid, expand: func(item string, _ int) ([]record.Value, error) {
+		var values []record.Value
+		for _, name := range valid {
+			if strings.EqualFold(item, name) || strings.EqualFold(item, "all") {
+				values = append(values, record.Name(name))
+			}
+		}
+		if len(values) == 0 {
+			return nil, names.Unknown("name", item, slices.Concat(valid, []string{"all"}))
+		}
+		return values, nil
+	}}
+}
+
+// Switch is the domain of on and off.
+func Switch() Domain { return Names(record.On, record.Off) }
+
+// Counts is the domain of whole numbers from least to most, and of ranges of them.
+func Counts(least, most int64) Domain { return countDomain(least, most, false) }
+
+// Threads is the domain of thread counts, in which "max" is the number of CPUs.
+func Threads() Domain { return countDomain(1, MaxThreads, true) }
+
+func countDomain(least, most int64, hasMax bool) Domain {
+	bound := func(text string, cpus int) (int64, error) {
+		if hasMax && strings.EqualFold(text, "max") {
+			return min(int64(cpus), most), nil
+		}
+		// A float holds every count up to 2^53 exactly, and lets users write 1e6.
+		n, err := strconv.ParseFloat(text, 64)
+		if err != nil || n != math.Trunc(n) || n < float64(least) || n > float64(most) {
+			return 0, fmt.Errorf("%q is not a whole number from %d to %d", text, least, most)
+		}
+		return int64(n), nil
+	}
+	return Domain{Placeholder: "counts", expand: func(item string, cpus int) ([]record.Value, error) {
+		from, to, isRange := strings.Cut(item, "-")
+		if !isRange || from == "" || to == "" {
+			from, to = item, item
+		}
+		first, err := bound(strings.TrimSpace(from), cpus)
+		if err != nil {
+			return nil, err
+		}
+		last, err := bound(strings.TrimSpace(to), cpus)
+		switch {
+		case err != nil:
+			return nil, err
+		case first > last:
+			return nil, fmt.Errorf("the range %q runs from %d down to %d: put the smaller number first", item, first, last)
+		case last-first >= MaxTrials:
+			return nil, ErrTooManyTrials
+		}
+		var values []record.Value
+		for n := first; n <= last; n++ {
+			values = append(values, record.Count(n))
+		}
+		return values, nil
+	}}
+}
+
+// Spans is the domain of durations from least to most.
+func Spans(least, most time.Duration) Domain {
+	return Domain{Placeholder: "durations", expand: func(item string, _ int) ([]record.Value, error) {
+		d, err := time.ParseDuration(strings.ToLower(item))
+		if err != nil {
+			return nil, fmt.Errorf("%q is not a duration: give a number and a unit, as in 100ns, 20us, 200ms or 2s", item)
+		}
+		if d < least || d > most {
+			return nil, fmt.Errorf("%s is out of range: use %v to %v", item, record.Span(least), record.Span(most))
+		}
+		return []record.Value{record.Span(d)}, nil
+	}}
+}
+
+// Parsed is the domain of what parse accepts, in the spelling that it returns.
+func Parsed(placeholder string, parse func(item string) ([]record.Value, error)) Domain {
+	return Domain{Placeholder: placeholder, expand: func(item string, _ int) ([]record.Value, error) { return parse(item) }}
+}
+
+// Path is the domain of one path, commas and all.
+func Path() Domain {
+	d := Files()
+	d.Placeholder, d.whole = "file", func(list string) bool { return list != "" }
+	return d
+}
+
+// Files is the domain of paths. A list that itself names a file is not split at its commas.
+func Files() Domain {
+	return Domain{
+		Placeholder: "files", Paths: true,
+		whole: func(list string) bool {
+			_, err := os.Stat(list)
+			return err == nil
+		},
+		expand: func(item string, _ int) ([]record.Value, error) {
+			if !utf8.ValidString(item) {
+				return nil, fmt.Errorf("%q is not valid UTF-8, so a record cannot hold it: rename the file", item)
+			}
+			return []record.Value{record.Name(item)}, nil
+		},
+	}
+}

@@ -1,0 +1,100 @@
+package workload
+
+import (
+	"math"
+	"math/bits"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/locklab/locklab/locks/hw"
+)
+
+const (
+	// Each doubling of time has 2^subBits buckets, so a bucket's middle is within 1.6% of its values.
+	subBits = 5
+	// Times from 2^topBit ns, about 18 minutes, share the last bucket.
+	topBit  = 40
+	buckets = (topBit - subBits + 1) << subBits
+
+	// A clock with longer steps than this would read most delays as 0.
+	coarseClock = time.Microsecond
+)
+
+// A Histogram collects one worker's delays without allocating. The zero value is empty.
+type Histogram struct {
+	counts [buckets]uint64
+	most   time.Duration
+	_      hw.Pad
+}
+
+// Add counts one delay.
+func (h *Histogram) Add(d time.Duration) {
+	h.most = max(h.most, d)
+	ns := uint64(min(max(d, 0), 1<<topBit-1))
+	shift := max(bits.Len64(ns)-subBits-1, 0)
+	h.counts[shift<<subBits+int(ns>>shift)]++
+}
+
+// quantile returns the delay of the given rank, counting from 1.
+func (h *Histogram) quantile(rank uint64) time.Duration {
+	bucket := 0
+	for seen := h.counts[0]; seen < rank; seen += h.counts[bucket] {
+		bucket++
+	}
+	shift := max(bucket>>subBits-1, 0)
+	low := time.Duration(bucket-shift<<subBits) << shift
+	return min(low+1<<shift/2, h.most)
+}
+
+// A Percentile is the delay that all but one in so many stay under.
+type Percentile uint64
+
+// The usual percentiles.
+const (
+	P50  Percentile = 2
+	P99  Percentile = 100
+	P999 Percentile = 1000
+)
+
+// String returns p50, p99, p999 and so on.
+func (p Percentile) String() string {
+	return "p" + strings.ReplaceAll(strconv.FormatFloat(100-100/float64(p), 'g', 8, 64), ".", "")
+}
+
+// SetDelays merges the workers' histograms and records NAME_p50_ns and so on,
+// NAME_max_ns and NAME_samples. A percentile with too few samples
+// to tell it from the maximum is left out, with a warning. A pass too short for
+// its delays gets one too. Both point to the workload's --sample parameter.
+func (t *Trial) SetDelays(name string, histograms []Histogram, pass Outcome, percentiles ...Percentile) {
+	if ClockStep() > coarseClock {
+		t.Warn(name + ": not measured, as this host's clock moves in steps of over a microsecond")
+		return
+	}
+	var (
+		all     Histogram
+		samples uint64
+	)
+	for i := range histograms {
+		all.most = max(all.most, histograms[i].most)
+		for bucket, n := range &histograms[i].counts {
+			all.counts[bucket] += n
+			samples += n
+		}
+	}
+	t.SetMetric(name+"_samples", float64(samples))
+	if samples > 0 {
+		t.SetMetric(name+"_max_ns", float64(all.most))
+	}
+	for _, p := range percentiles {
+		if samples < uint64(p) {
+			t.Warn(name + ": too few samples for every percentile; raise --sample")
+			continue
+		}
+		rank := uint64(math.Ceil(float64(samples) * float64(p-1) / float64(p)))
+		t.SetMetric(name+"_"+p.String()+"_ns", float64(all.quantile(rank)))
+	}
+	if all.most > pass.Elapsed/2 {
+		t.Warn(name + ": the longest filled over half of its pass, so these figures are lower bounds; raise --sample")
+	}
+}

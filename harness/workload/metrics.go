@@ -1,0 +1,137 @@
+package workload
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/internal/meter"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/internal/fairness"
+	"github.com/montanaflynn/stats"
+)
+
+// Past these shares of the measured region, a trial carries a warning.
+const (
+	minOverlap  = 0.8
+	maxSteal    = 0.05
+	maxRunQueue = 0.10
+)
+
+// shortestRegion is where the start barrier, which the meters include, stops mattering.
+const shortestRegion = time.Millisecond
+
+// minOpsPerWorker keeps the first and last operations from deciding a timed trial.
+const minOpsPerWorker = 10
+
+// recordProgress records what is known even if workers are still running.
+func (t *Trial) recordProgress(p *pass, o Outcome) {
+	r := &t.record
+	r.Seconds, r.Oversubscribed = o.Elapsed.Seconds(), p.oversubscribed
+	pinned := len(t.req.Placement) > 0 && p.job.Delegates == 0
+	for _, w := range p.workers {
+		ops := w.ops.Load()
+		r.PerWorker, r.Ops = append(r.PerWorker, ops), r.Ops+ops
+		if w.pinErr != nil {
+			pinned = false
+			t.Warn(record.NotPinned + w.pinErr.Error())
+		}
+		if w.slackErr != nil {
+			t.Warn(record.PinningTopic + "sleeps may run 50us long, as the timer slack cannot be set: " + w.slackErr.Error())
+		}
+	}
+	if p.job.Ops != nil {
+		r.PerWorker, r.Ops = []uint64{}, o.Ops
+	}
+	if pinned {
+		for _, w := range p.workers {
+			r.CPUs = append(r.CPUs, t.req.CPUOf(w.Index))
+		}
+	}
+	if r.Ops == 0 {
+		t.Warn("operations: none finished, so there are no rates; lengthen the trial")
+		return
+	}
+	t.SetMetric("ns_per_op", float64(o.Elapsed)/float64(r.Ops))
+	t.SetMetric("ops_per_second", float64(r.Ops)/r.Seconds)
+	if p.job.Duration > 0 && r.Ops < minOpsPerWorker*uint64(len(p.workers)) {
+		t.Warn("operations: under 10 per thread, so the figures give only the order of magnitude; raise --duration")
+	}
+	if p.job.Fairness {
+		t.SetFairness("", r.PerWorker)
+	}
+}
+
+// SetFairness records the spread of some counts as stddev, jain and min_max, each after prefix.
+func (t *Trial) SetFairness(prefix string, counts []uint64) {
+	spread := fairness.Of(counts)
+	t.SetMetric(prefix+"stddev", spread.Deviation)
+	t.SetMetric(prefix+"jain", spread.Jain)
+	t.SetMetric(prefix+"min_max", spread.MinMax)
+}
+
+// recordWorkers records what finished workers know.
+func (t *Trial) recordWorkers(p *pass, o Outcome) {
+	tooShort := o.Elapsed < shortestRegion
+	if tooShort {
+		t.Warn("too short: under 1ms, so starting and stopping outweigh the work, and there are no counts per operation; give it more to do")
+	}
+	overlap := p.overlap(o.Elapsed)
+	if overlap < minOverlap && len(p.workers) > 1 {
+		t.Warn("overlap: all threads competed for under 80% of the trial, so part of it had less contention; lengthen the trial")
+	}
+
+	perWorker := map[string][]float64{}
+	for _, w := range p.workers {
+		for name, count := range w.reading.Counts {
+			perWorker[name] = append(perWorker[name], count)
+		}
+		for _, note := range w.reading.Notes {
+			t.Warn(note)
+		}
+	}
+	for name, counts := range perWorker {
+		if len(counts) < len(p.workers) {
+			delete(perWorker, name) // A total that leaves out some workers would mislead.
+			continue
+		}
+		total, _ := stats.Sum(counts)
+		if name == meter.RunQueueTime {
+			t.recordRunQueue(p, total/(float64(o.Elapsed)*float64(len(p.workers))))
+			continue
+		}
+		t.SetMetric(name, total)
+		if !tooShort {
+			t.SetMetric(name+"_per_op", total/float64(o.Ops))
+		}
+	}
+	// Nor is a worker competing while it waits for a CPU. That has warnings of its own.
+	for _, waited := range perWorker[meter.RunQueueTime] {
+		overlap = min(overlap, max(0, 1-waited/float64(o.Elapsed)))
+	}
+	t.SetMetric("overlap", overlap)
+	t.record.PerWorkerMetrics = perWorker
+}
+
+func (t *Trial) recordRunQueue(p *pass, share float64) {
+	t.SetMetric("runqueue_share", min(share, 1))
+	if share > maxRunQueue && !p.oversubscribed {
+		t.Warn("run queue: workers waited for a CPU for over 10% of the trial; stop other programs, or --pin to idle CPUs")
+	}
+}
+
+// recordNoise compares two readings, between which the workers' CPUs had cpuTime to give.
+func (t *Trial) recordNoise(before, after host.Noise, cpuTime time.Duration) {
+	if before.HasSteal && after.HasSteal {
+		share := min(1, float64(after.Steal-before.Steal)/float64(cpuTime))
+		t.SetMetric("steal_share", share)
+		if share > maxSteal {
+			t.Warn("steal: the hypervisor took over 5% of the CPU time; use a quieter or dedicated host")
+		}
+	}
+	if before.HasQuota && after.HasQuota {
+		t.SetMetric("throttled_periods", float64(after.Throttled-before.Throttled))
+		if after.Throttled > before.Throttled {
+			t.Warn("throttling: the cgroup's CPU quota ran out and stopped the workers; use fewer threads or lift the quota")
+		}
+	}
+}

@@ -1,0 +1,218 @@
+package workload
+
+import (
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/locklab/locklab/locks/hw"
+)
+
+// stopGrace is how long a trial waits for its workers after the timeout.
+const stopGrace = 250 * time.Millisecond
+
+// A Job is work for a team of threads.
+type Job struct {
+	Workers int
+	// Duration is when workers are told to stop. Zero waits for them to finish.
+	Duration time.Duration
+	// Work is one worker's part. It calls [Worker.Count] after each operation,
+	// and returns when that says so.
+	Work func(*Worker)
+	// Helper, if set, runs on one more thread, on the CPU after the workers'. It
+	// starts and is stopped with them, and stays out of their figures.
+	Helper func(*Worker)
+	// Gate, if set, is a spare handle of the lock that every worker takes first.
+	// The harness holds it until the last worker has set off, so the clock
+	// starts with all of them contending. Otherwise, with more threads than
+	// CPUs, the first few would have the lock to themselves for a time slice,
+	// and that burst would outweigh the rest of the trial.
+	Gate sync.Locker
+	// Fairness says that the workers' counts are free to differ, so that their spread is a result.
+	Fairness bool
+	// Ops, if set, gives the operations once all workers have returned, for work
+	// that counting would slow down. There are then no counts for each worker.
+	Ops func() uint64
+	// Delegates, if set, says that the one worker only starts goroutines and waits. They get that
+	// GOMAXPROCS and no pinning, and what the worker's own thread counts is not recorded.
+	Delegates int
+}
+
+// A pass is one run of a job.
+//
+// Invariant: no worker completes an operation before start is set, and start is
+// set only when every worker is past the barrier with its meter running.
+type pass struct {
+	job            Job
+	workers        []*Worker
+	team           []*Worker // the workers, and then the helper
+	metered        bool
+	oversubscribed bool
+
+	absent  atomic.Int32 // workers that have not reached the barrier
+	unready atomic.Int32 // workers that are not past it
+	running atomic.Int32 // workers that have not finished
+	start   atomic.Int64 // a reading of Now, or 0
+	done    chan struct{}
+}
+
+func (t *Trial) newPass(job Job, metered bool) *pass {
+	threads := job.Workers
+	if job.Helper != nil {
+		threads++
+	}
+	team := t.ensureWorkers(threads)
+	if job.Delegates > 0 {
+		runtime.GOMAXPROCS(job.Delegates)
+	}
+	p := &pass{
+		job: job, team: team, workers: team[:job.Workers], metered: metered,
+		oversubscribed: max(threads, job.Delegates) > t.CPUs, done: make(chan struct{}),
+	}
+	for _, count := range []*atomic.Int32{&p.absent, &p.unready, &p.running} {
+		count.Store(int32(threads))
+	}
+	return p
+}
+
+// run reports whether the workers finished before the deadline.
+func (p *pass) run(deadline time.Time) bool {
+	if p.job.Gate != nil {
+		p.job.Gate.Lock()
+	}
+	for _, w := range p.team {
+		w.limit.Store(math.MaxUint64)
+		w.ops.Store(0)
+	}
+	for _, w := range p.team {
+		w.passes <- p
+	}
+	var tick <-chan time.Time
+	if p.job.Duration > 0 {
+		tick = time.After(p.job.Duration)
+	}
+	for limit := time.After(time.Until(deadline)); ; {
+		select {
+		case <-p.done:
+			return true
+		case <-tick:
+			if left := p.timeLeft(); left > 0 {
+				tick = time.After(left)
+			} else {
+				p.stopWorkers()
+			}
+		case <-limit:
+			p.stopWorkers()
+			select {
+			case <-p.done:
+			case <-time.After(stopGrace):
+			}
+			return false
+		}
+	}
+}
+
+// timeLeft is the whole duration until the clock starts. Sleeping that long
+// cannot overshoot, so nothing has to wake the timekeeper as the workers set off.
+//
+// The timekeeper sleeps on Go's timers, though they run up to a millisecond late.
+// A long system call would set the runtime's monitor thread polling every 20 µs,
+// on the workers' CPUs.
+func (p *pass) timeLeft() time.Duration {
+	start := time.Duration(p.start.Load())
+	if start == 0 {
+		return p.job.Duration
+	}
+	return start + p.job.Duration - Now()
+}
+
+func (p *pass) stopWorkers() {
+	for _, w := range p.team {
+		w.limit.Store(0)
+	}
+}
+
+// work is one worker's way through the pass.
+func (p *pass) work(w *Worker) {
+	p.absent.Add(-1)
+	for p.absent.Load() > 0 {
+		hw.Yield()
+	}
+	if p.metered {
+		w.meter.Begin()
+	}
+	if p.unready.Add(-1) == 0 {
+		p.open()
+	}
+	if p.job.Gate == nil {
+		p.awaitStart()
+	}
+	w.began = Now()
+	if w.Index < p.job.Workers {
+		p.job.Work(w)
+	} else {
+		p.job.Helper(w)
+	}
+	p.awaitStart() // A worker with nothing to do has not waited at the gate.
+	w.ended = Now()
+	if p.metered {
+		w.reading = w.meter.End()
+	}
+	if p.running.Add(-1) == 0 {
+		close(p.done)
+	}
+}
+
+func (p *pass) awaitStart() {
+	for p.start.Load() == 0 {
+		hw.Yield()
+	}
+}
+
+// open starts the clock. The last worker to get ready calls it.
+func (p *pass) open() {
+	if p.metered && p.oversubscribed {
+		// The others have waited for whole time slices, which are no part of the measurement.
+		for _, w := range p.workers {
+			w.meter.Restart()
+		}
+	}
+	p.start.Store(int64(Now()))
+	if p.job.Gate != nil {
+		p.job.Gate.Unlock()
+	}
+}
+
+// outcome runs from the start to the last worker's end, or to now if one hangs.
+func (p *pass) outcome() Outcome {
+	var o Outcome
+	start := time.Duration(p.start.Load())
+	if start == 0 {
+		return o
+	}
+	finished := p.running.Load() == 0
+	if !finished {
+		o.Elapsed = Now() - start
+	}
+	for _, w := range p.workers {
+		o.Ops += w.ops.Load()
+		if finished {
+			o.Elapsed = max(o.Elapsed, w.ended-start)
+		}
+	}
+	if finished && p.job.Ops != nil {
+		o.Ops = p.job.Ops()
+	}
+	return o
+}
+
+// overlap is the share of the pass in which every worker had begun and none had ended.
+func (p *pass) overlap(elapsed time.Duration) float64 {
+	lastBegan, firstEnded := time.Duration(p.start.Load()), p.workers[0].ended
+	for _, w := range p.workers {
+		lastBegan, firstEnded = max(lastBegan, w.began), min(firstEnded, w.ended)
+	}
+	return max(0, float64(firstEnded-lastBegan)/float64(elapsed))
+}

@@ -1,0 +1,135 @@
+package workload
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/internal/request"
+	"github.com/locklab/locklab/harness/record"
+)
+
+var errTimeout = errors.New("stopped at the time limit")
+
+// A Trial is what a workload sees of the harness. Its methods are for the
+// goroutine that [Workload.Run] was called on.
+type Trial struct {
+	Params record.Params
+	// Number counts a configuration's trials from 0.
+	Number int
+	Seed   uint64
+	// CPUs is how many threads can run at once.
+	CPUs int
+	// Input is the data from [Workload.Input].
+	Input []byte
+
+	req      request.Request
+	deadline time.Time
+	workers  []*Worker
+	record   record.Record
+}
+
+// Perform runs one trial in this process, which must have been started for it. It is for the lab's runner.
+func (w Workload) Perform(req request.Request, input []byte) record.Record {
+	t := &Trial{
+		Params: req.Params, Number: req.Trial, Seed: req.Seed, CPUs: req.CPUs, Input: input,
+		req: req, deadline: time.Now().Add(req.Timeout), record: req.Record(record.OK, ""),
+	}
+	if err := w.Run(t); errors.Is(err, errTimeout) {
+		t.record.Status, t.record.Error = record.TimedOut, err.Error()
+	} else if err != nil {
+		t.record.Status, t.record.Error = record.Failed, err.Error()
+	}
+	return t.record
+}
+
+// An Outcome is what the workers got done in one pass.
+type Outcome struct {
+	Ops     uint64
+	Elapsed time.Duration
+}
+
+// Pass runs a job whose figures stay out of the record: a warm-up, a baseline,
+// or a measurement that would disturb the main one. If the trial runs out of
+// time it returns an error. The workload must then return that error, and leave
+// the job's data alone, since workers may still be running.
+func (t *Trial) Pass(job Job) (Outcome, error) {
+	p := t.newPass(job, false)
+	if !p.run(t.deadline) {
+		return Outcome{}, t.timeout("outside the measured region")
+	}
+	return p.outcome(), nil
+}
+
+// Measure is Pass for the trial's measured region. It records operations, time,
+// overlap, per-thread counters and noise, and what there is of them after a timeout.
+func (t *Trial) Measure(job Job) (Outcome, error) {
+	p := t.newPass(job, true)
+	cpus := t.req.HostCPUs
+	if len(t.req.Placement) > 0 {
+		cpus = t.req.Placement[:min(len(p.team), len(t.req.Placement))]
+	}
+	before, began := host.ReadNoise(cpus), time.Now()
+	inTime := p.run(t.deadline)
+	t.recordNoise(before, host.ReadNoise(cpus), time.Since(began)*time.Duration(len(cpus)))
+
+	outcome := p.outcome()
+	t.recordProgress(p, outcome)
+	if job.Delegates > 0 {
+		t.Warn("goroutines: the Go scheduler places them, so they are not pinned and have no per-thread counters")
+	} else if p.running.Load() == 0 {
+		t.recordWorkers(p, outcome)
+	}
+	if !inTime {
+		return outcome, t.timeout("with partial figures")
+	}
+	return outcome, nil
+}
+
+func (t *Trial) timeout(where string) error {
+	return fmt.Errorf("%w of %v, %s", errTimeout, t.req.Timeout, where)
+}
+
+// SetMetric records a figure. One that is not a finite number is left out.
+func (t *Trial) SetMetric(name string, value float64) {
+	if !math.IsNaN(value) && !math.IsInf(value, 0) {
+		t.record.Metrics[name] = value
+	}
+}
+
+// SetPerWorker records a figure for each worker. Call it after Measure.
+func (t *Trial) SetPerWorker(name string, values []float64) {
+	if t.record.PerWorkerMetrics == nil {
+		t.record.PerWorkerMetrics = map[string][]float64{}
+	}
+	t.record.PerWorkerMetrics[name] = values
+}
+
+// SetSeries records a short list of figures for a chart.
+func (t *Trial) SetSeries(name string, values []float64) {
+	if t.record.Series == nil {
+		t.record.Series = map[string][]float64{}
+	}
+	t.record.Series[name] = values
+}
+
+// SetChecksum records the computed answer.
+func (t *Trial) SetChecksum(answer uint64) { t.record.Checksum = strconv.FormatUint(answer, 16) }
+
+// Warn records a warning of the form "topic: what happened; what to do". Tables
+// count equal warnings across trials, so the text should hold no measured figure.
+func (t *Trial) Warn(text string) {
+	if !slices.Contains(t.record.Warnings, text) {
+		t.record.Warnings = append(t.record.Warnings, text)
+	}
+}
+
+// WarmUp returns how long to warm up for a measured region of the given length.
+// The floor outlasts the burst of polling with which the Go runtime's monitor thread wakes up.
+func WarmUp(measured time.Duration) time.Duration {
+	return min(max(measured/10, 5*time.Millisecond), 50*time.Millisecond)
+}

@@ -1,0 +1,120 @@
+// Package workload is all that the author of a workload uses. A [Workload] declares its
+// parameters and tables. Its Run gets a [Trial], and hands a [Job] to pinned workers.
+package workload
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/internal/names"
+)
+
+// A Workload is something that the lab can measure.
+type Workload struct {
+	// Name is also the workload's command.
+	Name    string
+	Summary string
+	// Command, if set, is another program that makes its records. It takes the parameters, --trials and --seed.
+	Command string
+	// Example shows the command in its help.
+	Example string
+	Params  []Param
+	// Resolve completes one combination of parameters: it deletes those that do
+	// not apply, and refuses those that contradict each other. cpus is how many
+	// threads can run at once. Nil keeps every combination as it is.
+	Resolve func(p record.Params, cpus int) error
+	// Input, if set, returns what a configuration reads from a file, or nil. It
+	// runs in the parent, so that bad input is refused before anything runs and
+	// is parsed only once. It is called often, and should remember its answers.
+	Input func(record.Params) (*Input, error)
+	// Estimate guesses how long one trial takes, which sets its default time limit. Nil guesses 200 ms.
+	Estimate func(p record.Params, cpus int) time.Duration
+	// Run performs one trial, in the child process. An error fails the trial,
+	// unless it is the one that [Trial.Pass] gives when time runs out.
+	Run func(*Trial) error
+	// Simulate, if set, takes the place of Run for a workload that measures nothing. It
+	// fills in the figures of a record that has its parameters, in the lab's own process.
+	Simulate func(r *record.Record, seed uint64) error
+	// Tables show the records. Under package lab, none means one that ranks by ns_per_op.
+	Tables []Table
+	// Baseline, if set, returns the configuration that another is measured against.
+	// Where an experiment has both, reports derive the metric "speedup" from trials of the same round.
+	Baseline func(record.Params) record.Params
+}
+
+// An Input is data that the parent hands to a trial, as [Trial.Input].
+type Input struct {
+	// Chunks are the data, in pieces so that a large input is never copied to grow.
+	Chunks [][]byte
+	// Digest changes when the data does. A run is not resumed on other input.
+	Digest string
+	// Warnings go into the record of every trial that uses the input.
+	Warnings []string
+}
+
+// ReadInput calls Input, if the workload has one.
+func (w Workload) ReadInput(p record.Params) (*Input, error) {
+	if w.Input == nil {
+		return nil, nil
+	}
+	return w.Input(p)
+}
+
+// ParamNames returns the names of the workload's parameters.
+func (w Workload) ParamNames() []string {
+	return names.Of(w.Params, func(p Param) string { return p.Name })
+}
+
+// A Param is one of a workload's parameters, and the flag that sets it.
+type Param struct {
+	Name  string
+	Usage string
+	// Default is a list in the flag's form. Empty leaves the parameter unset.
+	Default string
+	Domain  Domain
+	// Contender marks a choice that is ranked, such as the lock. Other
+	// parameters are the conditions under which contenders meet.
+	Contender bool
+	// Partial marks a condition that some contenders do without, such as a baseline.
+	Partial bool
+	// Output marks the path of a file that a configuration's first trial writes.
+	Output bool
+}
+
+// Workloads are the workloads that a program offers.
+type Workloads []Workload
+
+// Find returns the workload with the given name.
+func (ws Workloads) Find(name string) (Workload, error) {
+	nameOf := func(w Workload) string { return w.Name }
+	if w, found := names.Lookup(ws, name, nameOf); found {
+		return w, nil
+	}
+	return Workload{}, names.Unknown("workload", name, names.Of(ws, nameOf))
+}
+
+// A Mismatch is an error from [Workload.Resolve] about two parameters that do not go together. The
+// combination is refused if both were named, and left out if either came from "all" or a default.
+type Mismatch struct {
+	Params [2]string
+	Reason string
+}
+
+func (m Mismatch) Error() string { return m.Reason }
+
+// Unsupported is an error from [Workload.Resolve] about a combination that cannot run, though its user
+// could not have known. The combination is left out with a note, and refused only if no other is left.
+type Unsupported struct{ Reason string }
+
+func (u Unsupported) Error() string { return u.Reason }
+
+// Outputs returns the files that the first trial of a configuration writes.
+func (w Workload) Outputs(p record.Params) []string {
+	var paths []string
+	for _, param := range w.Params {
+		if param.Output && p.Has(param.Name) {
+			paths = append(paths, p[param.Name].String())
+		}
+	}
+	return paths
+}

@@ -1,0 +1,149 @@
+package lab
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+const (
+	defaultTrials = 10
+	defaultPin    = "compact"
+)
+
+// measureFlags are the flags of every command that measures.
+type measureFlags struct {
+	program  program
+	settings harness.Settings
+	out      string
+	json     bool
+	dryRun   bool
+	resume   bool
+}
+
+func (f *measureFlags) register(cmd *cobra.Command, outUsage string) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.IntVar(&f.settings.Trials, "trials", defaultTrials, "trials of each configuration")
+	flags.Uint64Var(&f.settings.Seed, "seed", 1, "seed of the order of trials, and of generated input")
+	flags.DurationVar(&f.settings.Timeout, "timeout", 0, "time limit of each trial (default 10s plus three times its expected length)")
+	flags.StringVar(&f.settings.Pin, "pin", defaultPin, "`policy` for placing threads: compact, spread, none, or a CPU list such as 0-3,8")
+	flags.IntVar(&f.settings.CPULimit, "cpus", 0, "use only this `number` of CPUs, and refuse a host with fewer; --dry-run imagines them")
+	flags.BoolVar(&f.settings.NoPerf, "no-perf", false, "open no perf counters")
+	flags.StringVar(&f.out, "out", "", outUsage)
+	flags.BoolVar(&f.json, "json", false, "print a JSON record for each trial, in place of tables")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "print the number of trials and a time estimate, and run nothing")
+	complete(cmd, "pin", []string{"compact", "spread", "none"})
+}
+
+func (f *measureFlags) check(flags *pflag.FlagSet) error {
+	if timeout := f.settings.Timeout; flags.Changed("timeout") && (timeout <= 0 || timeout > workload.MaxTimeout) {
+		return fmt.Errorf("--timeout: %v is out of range: use a positive time up to %v", timeout, workload.MaxTimeout)
+	}
+	if n := f.settings.CPULimit; flags.Changed("cpus") && (n < 1 || n > workload.MaxThreads) {
+		return fmt.Errorf("--cpus: %d is not a whole number from 1 to %d", n, workload.MaxThreads)
+	}
+	if flags.Changed("out") && f.out == "" {
+		return errors.New("--out is empty: name a folder")
+	}
+	return nil
+}
+
+// inherit takes the settings that the user has not given from a saved run.
+func (f *measureFlags) inherit(flags *pflag.FlagSet, saved harness.Settings) {
+	for name, keep := range map[string]func(){
+		"trials":  func() { f.settings.Trials = saved.Trials },
+		"seed":    func() { f.settings.Seed = saved.Seed },
+		"timeout": func() { f.settings.Timeout = saved.Timeout },
+		"pin":     func() { f.settings.Pin = saved.Pin },
+		"cpus":    func() { f.settings.CPULimit = saved.CPULimit },
+		"no-perf": func() { f.settings.NoPerf = saved.NoPerf },
+		"shard":   func() { f.settings.Shard = saved.Shard },
+	} {
+		if !flags.Changed(name) {
+			keep()
+		}
+	}
+}
+
+// A shardFlag is --shard.
+type shardFlag struct{ shard *harness.Shard }
+
+func (f shardFlag) Set(text string) (err error) {
+	*f.shard, err = harness.ParseShard(text)
+	return err
+}
+
+func (f shardFlag) String() string {
+	if f.shard.Index == 0 {
+		return ""
+	}
+	return f.shard.String()
+}
+
+func (f shardFlag) Type() string { return "I/N" }
+
+// A listFlag holds a parameter's list. Giving the flag again adds to the list.
+type listFlag struct {
+	param workload.Param
+	items []string
+}
+
+func (f *listFlag) Set(list string) error {
+	f.items = append(f.items, list)
+	return nil
+}
+
+func (f *listFlag) String() string {
+	if f.items == nil {
+		return f.param.Default
+	}
+	return strings.Join(f.items, ",")
+}
+
+func (f *listFlag) Type() string { return f.param.Domain.Placeholder }
+
+func complete(cmd *cobra.Command, flag string, names []string) {
+	// This fails only for a flag that does not exist or is registered twice.
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// set gives a flag a plan file's value, and checks it at once so that an error can name its line.
+func (f *measureFlags) set(flags *pflag.FlagSet, name, value string) error {
+	if flags.Set(name, value) != nil {
+		example := map[string]string{"timeout": `"30s"`, "no-perf": "true"}[name]
+		return fmt.Errorf("%s: %q is not valid: give a value such as %s", name, value, cmp.Or(example, "10"))
+	}
+	if err := f.check(flags); err != nil {
+		return err
+	}
+	lab, err := f.lab()
+	if err == nil {
+		_, _, err = lab.Plan(f.settings, nil)
+	}
+	return err
+}
+
+// lab returns the lab on this host, or on the part of it that --cpus asks for.
+func (f *measureFlags) lab() (lab harness.Lab, err error) {
+	lab = f.program.lab()
+	n, pin := f.settings.CPULimit, strings.ToLower(f.settings.Pin)
+	switch {
+	case n == 0:
+	case strings.ContainsAny(pin, "0123456789"):
+		err = errors.New("--cpus and a --pin list both choose the CPUs: give only one")
+	case f.dryRun && !f.resume:
+		lab.Host = lab.Host.Imagine(n)
+	default:
+		if lab.Host, err = lab.Host.Narrow(pin, n); err != nil {
+			err = fmt.Errorf("--cpus %d: %w", n, err)
+		}
+	}
+	return lab, err
+}

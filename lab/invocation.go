@@ -1,0 +1,176 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"time"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/report"
+	"github.com/spf13/cobra"
+)
+
+// An invocation takes one plan from the command line to its output.
+type invocation struct {
+	measureFlags
+	lab            harness.Lab
+	stdout, stderr io.Writer
+	// folderLabel, if set, names a new folder under results/ when there is no --out.
+	folderLabel string
+	// verdict, if set, prints the outcome in place of tables and records.
+	verdict func(harness.Results) error
+	// claimsOnly leaves the tables to the report.
+	claimsOnly bool
+	// budget, if set, ends the run early and with no error.
+	budget time.Duration
+}
+
+func newInvocation(cmd *cobra.Command, flags measureFlags) (*invocation, error) {
+	lab, err := flags.lab()
+	return &invocation{measureFlags: flags, lab: lab, stdout: cmd.OutOrStdout(), stderr: cmd.ErrOrStderr()}, err
+}
+
+func (s *invocation) plan(chosen []harness.Experiment) (harness.Plan, error) {
+	plan, notes, err := s.lab.Plan(s.settings, chosen)
+	if s.warn(notes...); err != nil {
+		return plan, err
+	}
+	return plan, s.lab.CheckOutputs(plan, s.out, report.Files()...)
+}
+
+func (s *invocation) warn(warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(s.stderr, "warning:", warning)
+	}
+}
+
+func (s *invocation) manifest(plan harness.Plan) harness.Manifest {
+	m := s.lab.Manifest(plan, version())
+	if s.program.name != stockName {
+		m.Program = s.program.name
+	}
+	return m
+}
+
+// start runs a plan from its beginning.
+func (s *invocation) start(ctx context.Context, plan harness.Plan) error {
+	saving := harness.Saving{Dir: s.out, Derived: report.Files()}
+	if s.folderLabel != "" {
+		saving.Label = report.Slug(s.folderLabel)
+	}
+	if s.dryRun {
+		saving = harness.Saving{}
+	}
+	session, err := s.lab.Start(s.manifest(plan), saving)
+	if err != nil {
+		return err
+	}
+	return s.measure(ctx, session)
+}
+
+// resume runs what the folder lacks of a plan.
+func (s *invocation) resume(ctx context.Context, plan harness.Plan) error {
+	session, err := s.lab.Resume(s.manifest(plan), s.out)
+	if err != nil {
+		return err
+	}
+	s.warn(session.Notes...)
+	return s.measure(ctx, session)
+}
+
+// measure runs the missing trials and reports on all there are, however the run ends.
+func (s *invocation) measure(ctx context.Context, session *harness.Session) (err error) {
+	defer func() { err = errors.Join(err, failure(session.Close())) }()
+	trials, estimate, err := s.lab.Remaining(session.Results.Plan, session.Results.Records)
+	if err != nil {
+		return err
+	}
+	if s.budget > 0 {
+		estimate = min(estimate, s.budget)
+	}
+	if s.dryRun {
+		return failure(s.printDryRun(trials, estimate))
+	}
+
+	earlier := len(session.Results.Records)
+	progress := newProgress(s.stderr, trials, estimate)
+	runErr := session.Measure(ctx, s.budget, func(r record.Record) error {
+		if progress.advance(); s.json && s.verdict == nil {
+			return r.WriteLine(s.stdout)
+		}
+		return nil
+	})
+	if progress.finish(); ctx.Err() != nil && runErr != nil {
+		runErr = errInterrupted
+	}
+
+	results := session.Results
+	summary, err := report.New(results, s.lab.Workloads)
+	if err != nil {
+		return failure(errors.Join(runErr, err))
+	}
+	var saveErr error
+	if session.Dir != "" {
+		saveErr = summary.Save(session.Dir)
+	}
+	printErr := s.print(results, summary)
+	s.warn(runWarnings(results.Records, s.json)...)
+	outputErr := s.announceOutputs(results.Records[earlier:])
+	return failure(errors.Join(s.conclude(session.Dir, errors.Join(runErr, saveErr)), printErr, outputErr, failedTrials(results.Records)))
+}
+
+func (s *invocation) print(results harness.Results, summary *report.Report) error {
+	switch {
+	case len(results.Records) == 0:
+		return nil
+	case s.verdict != nil:
+		return s.verdict(results)
+	case s.json:
+		return nil
+	case s.claimsOnly:
+		return summary.Verdicts(s.stdout)
+	}
+	return summary.Text(s.stdout)
+}
+
+// announceOutputs names the images and traces that were written, and fails for those that time ran out on.
+func (s *invocation) announceOutputs(records []record.Record) (err error) {
+	for _, r := range records {
+		w, _ := s.lab.Workloads.Find(r.Workload) // It has just run.
+		for _, path := range w.Outputs(r.Params) {
+			switch {
+			case r.Trial > 0:
+			case r.Status == record.OK:
+				fmt.Fprintln(s.stderr, "Wrote", path)
+			case r.Status == record.TimedOut:
+				err = errors.Join(err, fmt.Errorf("%s was not written, as its trial timed out: raise --timeout", path))
+			}
+		}
+	}
+	return err
+}
+
+// conclude says where the results are, and after an error how to go on.
+func (s *invocation) conclude(dir string, err error) error {
+	switch {
+	case dir == "":
+		return err
+	case err != nil:
+		return fmt.Errorf("%w\nThe trials so far are kept. To finish the run: %s run --resume --out %s", err, report.ShellQuote(s.program.name), report.ShellQuote(dir))
+	}
+	fmt.Fprintf(s.stderr, "Results are in %s\nOpen %s for the charts.\n", dir, filepath.Join(dir, report.Page))
+	return nil
+}
+
+func (s *invocation) printDryRun(trials int, estimate time.Duration) (err error) {
+	if s.json {
+		_, err = fmt.Fprintf(s.stdout, "{\"trials\":%d,\"seconds\":%.3f}\n", trials, estimate.Seconds())
+	} else {
+		_, err = fmt.Fprintln(s.stdout, workAhead(trials, estimate))
+	}
+	return err
+}

@@ -1,0 +1,134 @@
+package lab
+
+import (
+	"os"
+	"reflect"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/locks"
+	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/pflag"
+)
+
+// plainMutex hides TryLock.
+type plainMutex struct{ mu sync.Mutex }
+
+func (l *plainMutex) Lock()   { l.mu.Lock() }
+func (l *plainMutex) Unlock() { l.mu.Unlock() }
+
+func newMutex() sync.Locker { return new(sync.Mutex) }
+
+func count(t *workload.Trial) error {
+	_, err := t.Measure(workload.Job{Workers: max(int(t.Params["threads"].Int()), 1), Duration: time.Millisecond, Fairness: true, Work: func(w *workload.Worker) {
+		for w.Count() {
+			time.Sleep(10 * time.Microsecond)
+		}
+	}})
+	return err
+}
+
+func isPlain(p record.Params) bool { return p["style"].String() == "plain" }
+
+// ranked uses every function of a workload that a report needs.
+func ranked() workload.Workload {
+	cost := workload.Column{Metric: "ns_per_op", Header: "ns a nap", Unit: workload.Nanoseconds}
+	return workload.Workload{
+		Name: "ranked", Summary: "Nap in several styles", Run: count,
+		Params: []workload.Param{
+			{Name: "style", Default: "all", Domain: workload.Names("plain", "short", "long"), Contender: true},
+			{Name: "threads", Default: "1,2", Domain: workload.Threads()},
+		},
+		Baseline: func(p record.Params) record.Params {
+			return record.Params{"style": record.Name("plain"), "threads": p["threads"]}
+		},
+		Tables: []workload.Table{
+			{Name: "cost", Title: "Cost of a nap", Columns: []workload.Column{cost, {Metric: "speedup", Header: "speed-up", HigherIsBetter: true}}, Unranked: isPlain},
+			{
+				Name: "even", Title: "Evenness", Columns: []workload.Column{{Metric: "jain", Header: "Jain", Unit: workload.Fraction, HigherIsBetter: true}},
+				Shows:  func(p record.Params) bool { return p["threads"].Int() > 1 },
+				Charts: []workload.Chart{{Name: "shares", Title: "Shares", Shares: true}, {Name: "trade", Title: "Trade", Against: &cost}},
+			},
+		},
+	}
+}
+
+func additionsOf(fault string) []Option {
+	mcs, _ := locks.Find("mcs")
+	mcs.Name = "myqueue"
+	bad := workload.Workload{Name: "bad", Run: count}
+	with := func(change func(*workload.Workload)) Option { change(&bad); return WithWorkload(bad) }
+	shared := new(sync.Mutex)
+	faults := map[string]func() Option{
+		"":           func() Option { return Option{} },
+		"twice":      func() Option { return WithLocker("MINE", newMutex) },
+		"baseline":   func() Option { return WithLocker("serial", newMutex) },
+		"comma":      func() Option { return WithLocker("a,b", newMutex) },
+		"nil":        func() Option { return WithLocker("bad", nil) },
+		"nil-locker": func() Option { return WithLocker("bad", func() sync.Locker { return (*sync.Mutex)(nil) }) },
+		"shared":     func() Option { return WithLocker("bad", func() sync.Locker { return shared }) },
+		"no-new":     func() Option { return WithLock(locks.Kind{Name: "bad"}) },
+		"no-run":     func() Option { return with(func(w *workload.Workload) { w.Run = nil }) },
+		"command":    func() Option { return with(func(w *workload.Workload) { w.Name = "report" }) },
+		"no-domain":  func() Option { return with(func(w *workload.Workload) { w.Params = []workload.Param{{Name: "n"}} }) },
+		"flag":       func() Option { return with(func(w *workload.Workload) { w.Params = []workload.Param{{Name: "seed"}} }) },
+		"no-columns": func() Option { return with(func(w *workload.Workload) { w.Tables = []workload.Table{{Name: "t"}} }) },
+		"default": func() Option {
+			return with(func(w *workload.Workload) {
+				w.Params = []workload.Param{{Name: "n", Default: "0", Domain: workload.Threads()}}
+			})
+		},
+	}
+	return []Option{
+		// It is made before the locks are added, and must still offer them.
+		WithWorkload(workload.Workload{Name: "locking", Params: workload.LockParams("all"), Run: count}),
+		WithLocker("mine", newMutex),
+		WithLocker("plain", func() sync.Locker { return new(plainMutex) }),
+		WithLock(mcs),
+		WithWorkload(ranked()),
+		WithWorkload(workload.Workload{Name: "bare", Run: count}),
+		faults[fault](),
+	}
+}
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){
+		"locklab": func() { Main() },
+		"mylab":   func() { Main(additionsOf(os.Getenv("FAULT"))...) },
+	})
+}
+
+func TestScripts(t *testing.T) { testscript.Run(t, testscript.Params{Dir: "testdata/script"}) }
+
+func TestAnAddedLockerSharesNoCacheLine(t *testing.T) {
+	lines := map[uintptr]bool{}
+	for range 100 {
+		line := reflect.ValueOf(onOwnLines(newMutex)).Pointer() / 128
+		// Go may hand out a few gaps in used memory first, so nearly all must be alone.
+		lines[line] = true
+	}
+	if len(lines) < 90 {
+		t.Errorf("100 locks are on %d lines", len(lines))
+	}
+}
+
+func TestNoWorkloadCanTakeACommandsOrAFlagsName(t *testing.T) {
+	p := program{name: stockName, workloads: workload.Workloads{{Name: "bare"}}}
+	for _, cmd := range p.rootCommand().Commands() {
+		if cmd.Name() != "bare" {
+			if !slices.Contains(commandNames, cmd.Name()) {
+				t.Errorf("the command %s is not reserved", cmd.Name())
+			}
+			continue
+		}
+		cmd.Flags().VisitAll(func(f *pflag.Flag) {
+			if !slices.Contains(reservedParams, f.Name) {
+				t.Errorf("the flag %s is not reserved", f.Name)
+			}
+		})
+	}
+}

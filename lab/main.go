@@ -1,0 +1,119 @@
+// Package lab is the whole locklab command, with any locks and workloads of your own:
+//
+//	func main() {
+//		lab.Main(lab.WithLocker("mine", func() sync.Locker { return new(MyMutex) }))
+//	}
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/spf13/cobra"
+)
+
+// Exit statuses.
+const (
+	exitFailed      = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// Main runs the command line and exits. Call it first thing in main, since each trial starts the program again.
+func Main(options ...Option) {
+	p, err := newProgram(options)
+	if err == nil {
+		harness.ServeTrial(p.workloads)
+		ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+		// A second Ctrl-C ends the program at once.
+		context.AfterFunc(ctx, stop)
+		err = p.run(ctx, os.Stdout, os.Stderr, os.Args[1:])
+	}
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "%s: %v\n", p.name, err)
+	}
+	os.Exit(exitStatus(err))
+}
+
+// A runError arose after the input was accepted. Any other error is bad usage.
+type runError struct{ error }
+
+func (e runError) Unwrap() error { return e.error }
+
+// failure marks err, if there is one, as a runError.
+func failure(err error) error {
+	if err == nil {
+		return nil
+	}
+	return runError{err}
+}
+
+var errInterrupted = errors.New("interrupted")
+
+func exitStatus(err error) int {
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errInterrupted):
+		return exitInterrupted
+	case errors.As(err, new(runError)):
+		return exitFailed
+	}
+	return exitUsage
+}
+
+func (p program) run(ctx context.Context, stdout, stderr io.Writer, args []string) error {
+	root := p.rootCommand()
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	root.SetArgs(args)
+	return root.ExecuteContext(ctx)
+}
+
+func (p program) rootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:           p.name,
+		Short:         "Measure the overhead, scaling and fairness of locks on this machine",
+		Example:       "  locklab run\n  locklab counter --lock tas,clh --threads 1,2,max",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.AddCommand(runCommand(p))
+	for _, w := range p.workloads {
+		root.AddCommand(workloadCommand(p, w))
+	}
+	root.AddCommand(pickCommand(p), reproduceCommand(p), reportCommand(p), compareCommand(p), listCommand(p), doctorCommand(), versionCommand(p), stageCommand(p))
+	for _, cmd := range append(root.Commands(), root) {
+		cmd.Example, cmd.Long = p.rename(cmd.Example), p.rename(cmd.Long)
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
+	})
+	refuseUnknownCommands(root)
+	return root
+}
+
+// refuseUnknownCommands lists the valid commands, which cobra's own error does not.
+func refuseUnknownCommands(root *cobra.Command) {
+	root.Args = cobra.ArbitraryArgs
+	root.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return cmd.Help()
+		}
+		var names []string
+		for _, sub := range cmd.Commands() {
+			if sub.IsAvailableCommand() {
+				names = append(names, sub.Name())
+			}
+		}
+		return fmt.Errorf("unknown command %q: use one of %s", args[0], strings.Join(names, ", "))
+	}
+}

@@ -1,0 +1,89 @@
+package lab
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"sync"
+
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/locks/hw"
+)
+
+// An Option adds something to the lab. [Main] refuses a bad one before it does anything else.
+type Option struct{ add func(*additions) }
+
+type additions struct {
+	locks     []locks.Kind
+	workloads []workload.Workload
+	err       error // the first
+}
+
+// WithLock adds a lock, which then appears wherever the built-in ones do.
+func WithLock(kind locks.Kind) Option {
+	return Option{func(a *additions) { a.locks = append(a.locks, kind) }}
+}
+
+// WithLocker is [WithLock] for any sync.Locker. One that has no method TryLock() bool is left out
+// where that is needed. newLocker must return a new, unlocked one each time, and is called more often than a trial has locks.
+func WithLocker(name string, newLocker func() sync.Locker) Option {
+	return Option{func(a *additions) {
+		if problem := checkLocker(newLocker); problem != "" {
+			a.err = cmp.Or(a.err, fmt.Errorf("lock %q: %s: give a function that returns a new sync.Locker each time", name, problem))
+			return
+		}
+		a.locks = append(a.locks, locks.FromLocker(name, func() sync.Locker { return onOwnLines(newLocker) }))
+	}}
+}
+
+// WithWorkload adds a workload. It gets a command with a flag for each parameter, and can be named in plan files.
+func WithWorkload(w workload.Workload) Option {
+	return Option{func(a *additions) { a.workloads = append(a.workloads, w) }}
+}
+
+func checkLocker(newLocker func() sync.Locker) (problem string) {
+	if newLocker == nil {
+		return "its function is nil"
+	}
+	first, second := newLocker(), newLocker()
+	switch v := reflect.ValueOf(first); {
+	case first == nil || v.Kind() == reflect.Pointer && v.IsNil():
+		return "its function returned nil"
+	case pointeeSize(first) > 0 && first == second:
+		return "its function returned the same lock twice"
+	}
+	return ""
+}
+
+// pointeeSize is 0 for a locker that is not a pointer.
+func pointeeSize(l sync.Locker) int {
+	if t := reflect.TypeOf(l); t != nil && t.Kind() == reflect.Pointer {
+		return int(t.Elem().Size())
+	}
+	return 0
+}
+
+// unused keeps lockers alive, so that nothing else takes their room. A process runs one trial.
+var unused struct {
+	sync.Mutex
+	lockers []sync.Locker
+}
+
+// onOwnLines returns a locker from the middle of a run of unused ones. The built-in locks are padded,
+// and a small one of the user's would otherwise share its cache line with another lock, and look slower than it is.
+func onOwnLines(newLocker func() sync.Locker) sync.Locker {
+	unused.Lock()
+	defer unused.Unlock()
+	locker := newLocker()
+	size := pointeeSize(locker)
+	if size == 0 {
+		return locker
+	}
+	margin := len(hw.Pad{})/size + 1
+	unused.lockers = append(unused.lockers, locker)
+	for range 2 * margin {
+		unused.lockers = append(unused.lockers, newLocker())
+	}
+	return unused.lockers[len(unused.lockers)-1-margin]
+}

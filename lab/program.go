@@ -1,0 +1,106 @@
+package lab
+
+import (
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/counters"
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/names"
+	"github.com/locklab/locklab/internal/simulate"
+	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/mandel"
+	"github.com/locklab/locklab/packets"
+	"github.com/locklab/locklab/workloads"
+)
+
+const stockName = "locklab"
+
+// A program is the lab with its additions.
+type program struct {
+	// name is the command that a user types.
+	name string
+	// workloads ends with those that were added.
+	workloads, addedWorkloads workload.Workloads
+	addedLocks                []string
+}
+
+// An added workload's command and parameters stand beside these, on the command line and in plan files.
+var (
+	commandNames   = []string{"run", "pick", "reproduce", "report", "compare", "list", "doctor", "version", "stage", "help", "completion"}
+	reservedParams = []string{"command", "budget", "margin", "trials", "seed", "timeout", "pin", "cpus", "no-perf", "out", "json", "dry-run", "resume", "shard", "help"}
+)
+
+// newProgram registers the locks first, so that every workload's --lock has them.
+func newProgram(options []Option) (program, error) {
+	var added additions
+	for _, option := range options {
+		if option.add != nil {
+			option.add(&added)
+		}
+	}
+	p := program{name: stockName}
+	if len(options) > 0 {
+		p.name = ownName()
+	}
+	if added.err != nil {
+		return p, added.err
+	}
+	for _, kind := range added.locks {
+		if err := locks.Register(kind); err != nil {
+			return p, err
+		}
+		p.addedLocks = append(p.addedLocks, kind.Name)
+	}
+	p.workloads = workload.Workloads{counters.Workload(), packets.Workload(), mandel.Workload(), workloads.Workload()}
+	for _, w := range added.workloads {
+		err := names.CheckNew(w.Name, append(names.Of(p.reportable(), workloadName), commandNames...)...)
+		if err == nil {
+			w, err = w.Completed(reservedParams...)
+		}
+		if err != nil {
+			return p, fmt.Errorf("workload %q: %w", w.Name, err)
+		}
+		p.workloads, p.addedWorkloads = append(p.workloads, w), append(p.addedWorkloads, w)
+	}
+	return p, nil
+}
+
+// ownName is the executable's. The scripts ship any lab as locklab, and it then has the name that go install gives it.
+func ownName() string {
+	name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
+	if info, ok := debug.ReadBuildInfo(); ok && name == stockName && info.Path != "" && info.Path != "command-line-arguments" {
+		return path.Base(info.Path)
+	}
+	return name
+}
+
+// additions tells one lab's jobs from another's. It is empty for the stock program.
+func (p program) additions() []string {
+	return slices.Concat(p.addedLocks, names.Of(p.addedWorkloads, workloadName))
+}
+
+func workloadName(w workload.Workload) string { return w.Name }
+
+// reportable adds the workloads whose records come from other programs.
+func (p program) reportable() workload.Workloads {
+	return append(slices.Clone(p.workloads), simulate.Workload())
+}
+
+func (p program) lab() harness.Lab {
+	return harness.Lab{Workloads: p.workloads, Host: harness.DetectHost()}
+}
+
+var stockCommand = regexp.MustCompile(`(?m)(^  |')locklab `)
+
+// rename makes the commands in some help text this program's.
+func (p program) rename(help string) string {
+	return stockCommand.ReplaceAllStringFunc(help, func(start string) string { return strings.Replace(start, stockName, p.name, 1) })
+}

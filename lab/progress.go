@@ -1,0 +1,85 @@
+package lab
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// When piped, progress is a line for each tenth of the trials, within these bounds.
+const (
+	shortestLineGap = 2 * time.Second
+	longestLineGap  = time.Minute
+)
+
+// progress reports between trials only, so that it never runs beside a measurement.
+type progress struct {
+	out             io.Writer
+	bar             *progressbar.ProgressBar // nil unless out is a terminal
+	total, done     int
+	doneAtLine      int
+	began, lastLine time.Time
+}
+
+func newProgress(out io.Writer, total int, estimate time.Duration) *progress {
+	p := &progress{out: out, total: total, began: time.Now(), lastLine: time.Now()}
+	if total == 0 {
+		fmt.Fprintln(out, "Every trial has already run.")
+		return p
+	}
+	fmt.Fprintln(out, "Running", workAhead(total, estimate))
+	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		p.bar = progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(out),
+			progressbar.OptionShowCount(),
+			progressbar.OptionSetPredictTime(false),
+			progressbar.OptionSetElapsedTime(false),
+			progressbar.OptionShowDescriptionAtLineEnd(),
+			progressbar.OptionSetWidth(30),
+			progressbar.OptionThrottle(200*time.Millisecond),
+			progressbar.OptionSetRenderBlankState(true),
+			progressbar.OptionClearOnFinish(),
+		)
+	}
+	return p
+}
+
+func (p *progress) advance() {
+	p.done++
+	// Trials are shuffled, so the mean so far predicts the rest better than the latest few do.
+	left := time.Duration(float64(time.Since(p.began)) / float64(p.done) * float64(p.total-p.done))
+	outlook := "about " + roughly(left) + " left"
+	if p.bar != nil {
+		p.bar.Describe(outlook)
+		_ = p.bar.Add(1) // A terminal that has gone is no reason to stop measuring.
+		return
+	}
+	gap := time.Since(p.lastLine)
+	if p.done < p.total && (gap > longestLineGap || gap > shortestLineGap && 10*(p.done-p.doneAtLine) >= p.total) {
+		fmt.Fprintf(p.out, "%d/%d trials, %s\n", p.done, p.total, outlook)
+		p.doneAtLine, p.lastLine = p.done, time.Now()
+	}
+}
+
+func (p *progress) finish() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+	if p.total > 0 {
+		fmt.Fprintf(p.out, "%d/%d trials in %s\n", p.done, p.total, time.Since(p.began).Round(100*time.Millisecond))
+	}
+}
+
+func workAhead(trials int, estimate time.Duration) string {
+	noun := "trials"
+	if trials == 1 {
+		noun = "trial"
+	}
+	return fmt.Sprintf("%d %s, about %s", trials, noun, roughly(estimate))
+}
+
+func roughly(d time.Duration) string { return max(d.Round(time.Second), time.Second).String() }

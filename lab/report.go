@@ -1,0 +1,80 @@
+package lab
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/report"
+	"github.com/locklab/locklab/internal/names"
+	"github.com/spf13/cobra"
+)
+
+var formats = map[string]func(*report.Report, io.Writer) error{"text": (*report.Report).Text, "markdown": (*report.Report).Markdown}
+
+func reportCommand(p program) *cobra.Command {
+	var out, format string
+	cmd := &cobra.Command{
+		Use:   "report DIR...",
+		Short: "Rebuild the tables, charts and files of a run from its records, and merge shards",
+		Long: "Print a run's tables, and rebuild its report.html, charts, bench.txt and results.csv from its records.\n" +
+			"Several folders, or one that holds several, are merged if they have one plan and the same hardware.",
+		Example: "  locklab report results/today --format markdown\n  locklab report shard-1 shard-2 --out merged",
+		Args: func(_ *cobra.Command, dirs []string) error {
+			if len(dirs) == 0 {
+				return fmt.Errorf("name a results folder, as in: %s report results/today", p.name)
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, dirs []string) error {
+			write := formats[strings.ToLower(format)]
+			if write == nil {
+				return fmt.Errorf("--format: %w", names.Unknown("format", format, []string{"text", "markdown"}))
+			}
+			return runReport(cmd, p, dirs, out, write)
+		},
+	}
+	cmd.Flags().StringVar(&out, "out", "", "write to this `folder` (default: DIR itself, or a new one under results/ when merging)")
+	cmd.Flags().StringVar(&format, "format", "text", "print the tables as text or markdown")
+	complete(cmd, "format", []string{"text", "markdown"})
+	return cmd
+}
+
+func readResults(cmd *cobra.Command, dirs ...string) (harness.Results, error) {
+	results, notes, err := harness.ReadResults(dirs...)
+	for _, note := range notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", note)
+	}
+	return results, err
+}
+
+func runReport(cmd *cobra.Command, p program, dirs []string, out string, write func(*report.Report, io.Writer) error) error {
+	const mostMissingShown = 20
+	results, err := readResults(cmd, dirs...)
+	if err != nil {
+		return err
+	}
+	if out == "" && len(dirs) == 1 && harness.IsResults(dirs[0]) {
+		out = dirs[0]
+	} else {
+		out, results, err = harness.KeepResults(results, harness.Saving{Dir: out, Label: "merged", Derived: report.Files()})
+	}
+	if err != nil {
+		return err
+	}
+	summary, err := report.New(results, p.reportable())
+	if err != nil {
+		return err
+	}
+	printErr := write(summary, cmd.OutOrStdout())
+	for _, line := range summary.Missing(mostMissingShown) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "missing:", line)
+	}
+	if err := summary.Save(out); err != nil {
+		return failure(fmt.Errorf("%w; give --out to write elsewhere", err))
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), "Wrote", filepath.Join(out, report.Page))
+	return failure(printErr)
+}

@@ -1,0 +1,39 @@
+package lab
+
+import (
+	"strings"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/papers"
+	"github.com/spf13/cobra"
+)
+
+func reproduceCommand(p program) *cobra.Command {
+	var (
+		full           bool
+		names, sources []string
+	)
+	for _, paper := range papers.All() {
+		names, sources = append(names, paper.Name), append(sources, "  "+paper.Name+": "+paper.Source)
+	}
+	r := &savedRun{flags: measureFlags{program: p}, claimsOnly: true, find: func(name string, cpus int) (chosen []harness.Experiment, err error) {
+		found, err := papers.Find(name)
+		for _, paper := range found {
+			chosen = append(chosen, paper.Experiments(cpus, full)...)
+		}
+		return chosen, err
+	}}
+	cmd := &cobra.Command{
+		Use:   "reproduce [" + strings.Join(names, "|") + " ...]",
+		Short: "Run a paper's experiments and judge its claims; the default is every paper",
+		Long: "Run a paper's experiments, scaled to this host, and judge its claims. 'locklab list claims' gives each claim's test.\n\n" +
+			strings.Join(sources, "\n"),
+		Example:     "  locklab reproduce hwang\n  locklab reproduce hawes --full --trials 20",
+		ValidArgs:   names,
+		Annotations: map[string]string{fallbackKey: "all"},
+		RunE:        r.run,
+	}
+	cmd.Flags().BoolVar(&full, "full", false, "use the paper's own sizes, which can take hours; see --dry-run")
+	r.register(cmd)
+	return cmd
+}

@@ -1,0 +1,197 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/experiments"
+	"github.com/locklab/locklab/harness/planfile"
+	"github.com/spf13/cobra"
+)
+
+const defaultSuite = "quick"
+
+// A savedRun is a command that saves its results, and can resume and be split into shards.
+type savedRun struct {
+	flags measureFlags
+	// adHoc is for an experiment made of flags, which is saved only with --out.
+	adHoc      bool
+	claimsOnly bool
+	// find turns one name into experiments.
+	find func(name string, cpus int) ([]harness.Experiment, error)
+	// plans holds the plan files among the arguments.
+	plans map[string]planfile.File
+}
+
+// fallbackKey is the annotation that names what a command runs if nothing is named.
+const fallbackKey = "fallback"
+
+func (r *savedRun) register(cmd *cobra.Command) {
+	usage := "save the results in this new `folder`"
+	if !r.adHoc {
+		usage += " (default: a new one under results/)"
+	}
+	r.flags.register(cmd, usage)
+	cmd.Flags().BoolVar(&r.flags.resume, "resume", false, "run the trials that are missing from the --out folder")
+	cmd.Flags().Var(shardFlag{&r.flags.settings.Shard}, "shard", "run only the I-th of N parts, counted from 1; 'locklab report' merges them")
+}
+
+func runCommand(p program) *cobra.Command {
+	r := &savedRun{flags: measureFlags{program: p}, find: experiments.Find}
+	cmd := &cobra.Command{
+		Use:         "run [NAME|PLAN.toml ...]",
+		Annotations: map[string]string{fallbackKey: defaultSuite},
+		Short:       "Run built-in suites, experiments or plan files; the default is the quick suite",
+		Long:        "Run built-in suites, experiments or plan files, and save the results. 'locklab list experiments' names the built-ins.",
+		Example: `  locklab run
+  locklab run lock-scaling lock-fairness --trials 20 --out results/today
+  locklab run --resume --out results/today
+  locklab run my-plan.toml --dry-run`,
+		ValidArgsFunction: func(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
+			var names []string
+			for _, row := range listExperiments(p) {
+				names = append(names, row[0])
+			}
+			return names, cobra.ShellCompDirectiveDefault
+		},
+		RunE: func(cmd *cobra.Command, names []string) error {
+			if err := r.readPlans(cmd, names); err != nil {
+				return err
+			}
+			return r.run(cmd, names)
+		},
+	}
+	r.register(cmd)
+	return cmd
+}
+
+// isPlanFile lets a built-in's name win over a file of that name.
+func isPlanFile(name string) bool {
+	if _, err := experiments.Find(name, 1); err == nil {
+		return false
+	}
+	_, err := os.Stat(name)
+	return err == nil || strings.EqualFold(filepath.Ext(name), ".toml")
+}
+
+// readPlans takes from the plan files each setting that the command line does not give.
+func (r *savedRun) readPlans(cmd *cobra.Command, names []string) error {
+	flags, taken := cmd.Flags(), map[string]planfile.Setting{}
+	r.plans = map[string]planfile.File{}
+	for _, name := range names {
+		if !isPlanFile(name) {
+			continue
+		}
+		file, err := planfile.Read(name, r.flags.program.workloads)
+		if err != nil {
+			return err
+		}
+		r.plans[name] = file
+		for _, s := range file.Settings {
+			earlier, repeated := taken[s.Flag]
+			if repeated && earlier.Value != s.Value {
+				return fmt.Errorf("%s: %s differs from %s: make them agree, or give --%s", s.Origin, s.Flag, earlier.Origin, s.Flag)
+			}
+			if flags.Changed(s.Flag) {
+				continue
+			}
+			taken[s.Flag] = s
+			if err := r.flags.set(flags, s.Flag, s.Value); err != nil {
+				return fmt.Errorf("%s: %w", s.Origin, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *savedRun) run(cmd *cobra.Command, names []string) error {
+	if err := r.flags.check(cmd.Flags()); err != nil {
+		return err
+	}
+	if !r.flags.resume {
+		return r.start(cmd, names)
+	}
+	if r.flags.out == "" {
+		return errors.New("--resume needs --out with the folder of the run to finish")
+	}
+	saved, err := harness.ReadManifest(r.flags.out)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && len(names) > 0:
+		// A batch job can then use one command for its first start and every restart.
+		return r.start(cmd, names)
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("%s holds no run to resume: check the path, or name what to run", r.flags.out)
+	case err != nil:
+		return err
+	}
+	r.flags.inherit(cmd.Flags(), saved.Plan.Settings)
+	s, err := r.invoke(cmd)
+	if err != nil {
+		return err
+	}
+	plan := harness.Plan{Settings: r.flags.settings, Experiments: saved.Plan.Experiments}
+	if len(names) > 0 {
+		if plan, err = r.plan(s, names); err != nil {
+			return err
+		}
+	}
+	return s.resume(cmd.Context(), plan)
+}
+
+func (r *savedRun) invoke(cmd *cobra.Command) (*invocation, error) {
+	s, err := newInvocation(cmd, r.flags)
+	s.claimsOnly = r.claimsOnly
+	return s, err
+}
+
+func (r *savedRun) start(cmd *cobra.Command, names []string) error {
+	if len(names) == 0 {
+		names = []string{cmd.Annotations[fallbackKey]}
+	}
+	s, err := r.invoke(cmd)
+	if err != nil {
+		return err
+	}
+	plan, err := r.plan(s, names)
+	if err != nil {
+		return err
+	}
+	first := plan.Experiments[0]
+	if w, _ := s.lab.Workloads.Find(first.Workload); !r.adHoc {
+		s.folderLabel = strings.TrimSuffix(filepath.Base(names[0]), filepath.Ext(names[0]))
+	} else if !cmd.Flags().Changed("trials") && len(w.Outputs(first.Configs[0])) > 0 {
+		plan.Trials = 1 // An image or a trace needs only one.
+	}
+	return s.start(cmd.Context(), plan)
+}
+
+func (r *savedRun) plan(s *invocation, names []string) (harness.Plan, error) {
+	cpus, err := s.lab.CPUs(s.settings.Pin)
+	if err != nil {
+		return harness.Plan{}, err
+	}
+	var chosen []harness.Experiment
+	for _, list := range names {
+		if file, ok := r.plans[list]; ok {
+			chosen = append(chosen, file.Experiments...)
+			continue
+		}
+		for name := range strings.SplitSeq(list, ",") {
+			found, err := r.find(name, cpus)
+			if err != nil {
+				return harness.Plan{}, err
+			}
+			chosen = append(chosen, found...)
+		}
+	}
+	plan, err := s.plan(chosen)
+	if err == nil && plan.Size() == 0 {
+		s.warn(fmt.Sprintf("shard %v is empty: the plan has fewer rankings than shards, and a ranking is never split", plan.Shard))
+	}
+	return plan, err
+}

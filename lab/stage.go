@@ -1,0 +1,89 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/planfile"
+	"github.com/locklab/locklab/harness/report"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// stageCommand is for scripts/remote.sh and scripts/slurm.sh, which could not parse flags and plans reliably themselves.
+func stageCommand(p program) *cobra.Command {
+	return &cobra.Command{
+		Use:   "stage DIR ARGS...",
+		Short: "Gather a command's files in DIR, and print shell variables that run it from there",
+		Long: "Link the plans and captures that a command names into DIR/inputs, and point its images and traces at DIR/outputs.\n" +
+			"Print shell assignments: job_id, job_command, job_args (quoted words), job_out, job_dry_run and job_shard.",
+		Hidden: true, DisableFlagParsing: true, Args: cobra.MinimumNArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			stage, err := harness.NewStage(args[0])
+			if err != nil {
+				return err
+			}
+			variables, err := stageVariables(stage, p, cmd.Root(), args[1:])
+			if err == nil {
+				_, err = io.WriteString(cmd.OutOrStdout(), variables)
+			}
+			return err
+		},
+	}
+}
+
+func stageVariables(s *harness.Stage, p program, root *cobra.Command, args []string) (string, error) {
+	target, rest, err := root.Find(args)
+	if err != nil || target == root {
+		target, rest, _ = root.Find(append([]string{"run"}, args...))
+	}
+	if target.Flags().Lookup("trials") == nil {
+		return "", fmt.Errorf("%s measures nothing: give a command such as run, reproduce or counter", target.Name())
+	}
+	if err := errors.Join(target.ParseFlags(rest), target.ValidateArgs(target.Flags().Args())); err != nil {
+		return "", fmt.Errorf("%w; see '%s --help'", err, target.CommandPath())
+	}
+	words, kept := []string{target.Name()}, map[string]string{}
+	for _, name := range target.Flags().Args() {
+		if target.Name() == "run" && isPlanFile(name) {
+			if name, err = stagePlan(s, p.workloads, name); err != nil {
+				return "", err
+			}
+		}
+		words = append(words, name)
+	}
+	if len(words) == 1 && target.Annotations[fallbackKey] != "" {
+		words = append(words, target.Annotations[fallbackKey]) // --resume starts a run only if it is named.
+	}
+	target.Flags().Visit(func(f *pflag.Flag) {
+		value := f.Value.String()
+		if list, ok := f.Value.(*listFlag); ok && list.param.Domain.Paths && err == nil {
+			value, err = s.List(value, list.param)
+		}
+		if kept[f.Name] = value; !slices.Contains([]string{"out", "resume", "dry-run"}, f.Name) {
+			words = append(words, "--"+f.Name+"="+value)
+		}
+	})
+	for i, word := range words {
+		words[i] = report.ShellQuote(word)
+	}
+	return fmt.Sprintf("job_id=%s\njob_command=%s\njob_args=%s\njob_out=%s\njob_dry_run=%s\njob_shard=%s\n",
+		s.JobID(slices.Concat(words, p.additions())), target.Name(), report.ShellQuote(strings.Join(words, " ")),
+		report.ShellQuote(kept["out"]), report.ShellQuote(kept["dry-run"]), report.ShellQuote(kept["shard"])), err
+}
+
+func stagePlan(s *harness.Stage, workloads workload.Workloads, original string) (string, error) {
+	text, err := planfile.Relocate(original, workloads, func(file string, p workload.Param) (string, error) {
+		name, err := s.File(file, p)
+		return "../../" + name, err
+	})
+	if err != nil {
+		return "", err
+	}
+	return s.Text(original, text)
+}

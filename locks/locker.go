@@ -1,0 +1,32 @@
+package locks
+
+import (
+	"errors"
+	"sync"
+
+	"github.com/locklab/locklab/internal/notry"
+)
+
+// FromLocker describes any sync.Locker as a [Kind]. newLocker returns a new, unlocked one, which all
+// goroutines share. If it has a method TryLock() bool, that is used. If not, the kind has NoTryLock.
+func FromLocker(name string, newLocker func() sync.Locker) Kind {
+	if newLocker == nil {
+		return Kind{Name: name}
+	}
+	_, tries := newLocker().(Handle)
+	return Kind{Name: name, Summary: "a sync.Locker", NoTryLock: !tries, New: func(Options) (Lock, error) {
+		switch locker := newLocker().(type) {
+		case nil:
+			return nil, errors.New("its function returned nil, and not a sync.Locker")
+		case Handle:
+			return sharedHandle{locker}, nil
+		default:
+			return sharedHandle{notry.Handle{Locker: locker}}, nil
+		}
+	}}
+}
+
+// A sharedHandle is a lock whose goroutines all use one handle.
+type sharedHandle struct{ handle Handle }
+
+func (l sharedHandle) NewHandle() (Handle, error) { return l.handle, nil }
