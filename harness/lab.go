@@ -33,6 +33,8 @@ type (
 	Plan = plan.Plan
 	// A Session is one run, from its start or its resumption until Close.
 	Session = runner.Session
+	// A Look is what the rankings showed between two rounds of a session that has a budget.
+	Look = runner.Look
 	// Saving says where a session keeps its results.
 	Saving = runner.Saving
 	// A Stage gathers a run's files in a folder from which it can run on any machine.

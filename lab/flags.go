@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/locklab/locklab/harness"
@@ -31,6 +32,8 @@ func (f *measureFlags) register(cmd *cobra.Command, outUsage string) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.IntVar(&f.settings.Trials, "trials", defaultTrials, "trials of each configuration")
+	flags.DurationVar(&f.settings.Budget, "budget", 0, "time for the whole run; what the trials leave of it goes to more rounds for undecided rows")
+	registerMargin(flags, &f.settings.Margin)
 	flags.Uint64Var(&f.settings.Seed, "seed", 1, "seed of the order of trials, and of generated input")
 	flags.DurationVar(&f.settings.Timeout, "timeout", 0, "time limit of each trial (default 10s plus three times its expected length)")
 	flags.StringVar(&f.settings.Pin, "pin", defaultPin, "`policy` for placing threads: compact, spread, none, or a CPU list such as 0-3,8")
@@ -49,6 +52,9 @@ func (f *measureFlags) check(flags *pflag.FlagSet) error {
 	if n := f.settings.CPULimit; flags.Changed("cpus") && (n < 1 || n > workload.MaxThreads) {
 		return fmt.Errorf("--cpus: %d is not a whole number from 1 to %d", n, workload.MaxThreads)
 	}
+	if budget := f.settings.Budget; budget < 0 || budget > workload.MaxTimeout {
+		return fmt.Errorf("--budget: %v is out of range: use a time up to %v", budget, workload.MaxTimeout)
+	}
 	if flags.Changed("out") && f.out == "" {
 		return errors.New("--out is empty: name a folder")
 	}
@@ -59,6 +65,8 @@ func (f *measureFlags) check(flags *pflag.FlagSet) error {
 func (f *measureFlags) inherit(flags *pflag.FlagSet, saved harness.Settings) {
 	for name, keep := range map[string]func(){
 		"trials":  func() { f.settings.Trials = saved.Trials },
+		"budget":  func() { f.settings.Budget = saved.Budget },
+		"margin":  func() { f.settings.Margin = saved.Margin },
 		"seed":    func() { f.settings.Seed = saved.Seed },
 		"timeout": func() { f.settings.Timeout = saved.Timeout },
 		"pin":     func() { f.settings.Pin = saved.Pin },
@@ -89,6 +97,32 @@ func (f shardFlag) String() string {
 
 func (f shardFlag) Type() string { return "I/N" }
 
+// A marginFlag is --margin. It holds a share, or 0 for the default.
+type marginFlag struct{ share *float64 }
+
+func registerMargin(flags *pflag.FlagSet, share *float64) {
+	flags.Var(marginFlag{share}, "margin", "how far from the best a row may be and count as equivalent (default 5%)")
+}
+
+func (f marginFlag) Set(text string) error {
+	percent, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, "%")), 64)
+	if err != nil || !(percent >= 0 && percent <= 100) {
+		return errors.New("give a percentage from 0 to 100, as in 5%")
+	}
+	const nearlyNone = 1e-12
+	*f.share = max(percent/100, nearlyNone)
+	return nil
+}
+
+func (f marginFlag) String() string {
+	if *f.share == 0 {
+		return ""
+	}
+	return strconv.FormatFloat(100**f.share, 'g', 12, 64)
+}
+
+func (f marginFlag) Type() string { return "percent" }
+
 // A listFlag holds a parameter's list. Giving the flag again adds to the list.
 type listFlag struct {
 	param workload.Param
@@ -117,7 +151,7 @@ func complete(cmd *cobra.Command, flag string, names []string) {
 // set gives a flag a plan file's value, and checks it at once so that an error can name its line.
 func (f *measureFlags) set(flags *pflag.FlagSet, name, value string) error {
 	if flags.Set(name, value) != nil {
-		example := map[string]string{"timeout": `"30s"`, "no-perf": "true"}[name]
+		example := map[string]string{"timeout": `"30s"`, "budget": `"5m"`, "no-perf": "true"}[name]
 		return fmt.Errorf("%s: %q is not valid: give a value such as %s", name, value, cmp.Or(example, "10"))
 	}
 	if err := f.check(flags); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/locklab/locklab/harness"
 	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/harness/report"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/spf13/cobra"
 )
 
@@ -25,8 +26,10 @@ type invocation struct {
 	verdict func(harness.Results) error
 	// claimsOnly leaves the tables to the report.
 	claimsOnly bool
-	// budget, if set, ends the run early and with no error.
-	budget time.Duration
+	// limit, if set, ends the planned rounds early and with no error.
+	limit time.Duration
+	// deciding, if set, are the tables whose undecided rows a budget is for.
+	deciding []workload.Table
 }
 
 func newInvocation(cmd *cobra.Command, flags measureFlags) (*invocation, error) {
@@ -89,22 +92,16 @@ func (s *invocation) measure(ctx context.Context, session *harness.Session) (err
 	if err != nil {
 		return err
 	}
-	if s.budget > 0 {
-		estimate = min(estimate, s.budget)
+	if s.limit > 0 {
+		estimate = min(estimate, s.limit)
 	}
 	if s.dryRun {
-		return failure(s.printDryRun(trials, estimate))
+		return failure(s.printDryRun(trials, estimate, session.Results.Plan.Budget-session.Results.Spent()))
 	}
 
 	earlier := len(session.Results.Records)
-	progress := newProgress(s.stderr, trials, estimate)
-	runErr := session.Measure(ctx, s.budget, func(r record.Record) error {
-		if progress.advance(); s.json && s.verdict == nil {
-			return r.WriteLine(s.stdout)
-		}
-		return nil
-	})
-	if progress.finish(); ctx.Err() != nil && runErr != nil {
+	runErr := s.runTrials(ctx, session, newProgress(s.stderr, trials, estimate))
+	if ctx.Err() != nil && runErr != nil {
 		runErr = errInterrupted
 	}
 
@@ -121,6 +118,28 @@ func (s *invocation) measure(ctx context.Context, session *harness.Session) (err
 	s.warn(runWarnings(results.Records, s.json)...)
 	outputErr := s.announceOutputs(results.Records[earlier:])
 	return failure(errors.Join(s.conclude(session.Dir, errors.Join(runErr, saveErr)), printErr, outputErr, failedTrials(results.Records)))
+}
+
+func (s *invocation) runTrials(ctx context.Context, session *harness.Session, progress *progress) error {
+	echo := func(r record.Record) error {
+		if s.json && s.verdict == nil {
+			return r.WriteLine(s.stdout)
+		}
+		return nil
+	}
+	err := session.Measure(ctx, s.limit, func(r record.Record) error {
+		progress.advance()
+		return echo(r)
+	})
+	if progress.finish(); err != nil {
+		return err
+	}
+	planned, further := len(session.Results.Records), budgetProgress{out: s.stderr}
+	if err := session.SpendBudget(ctx, s.deciding, further.look, echo); err != nil {
+		return err
+	}
+	further.finish(len(session.Results.Records) - planned)
+	return nil
 }
 
 func (s *invocation) print(results harness.Results, summary *report.Report) error {
@@ -166,10 +185,14 @@ func (s *invocation) conclude(dir string, err error) error {
 	return nil
 }
 
-func (s *invocation) printDryRun(trials int, estimate time.Duration) (err error) {
-	if s.json {
-		_, err = fmt.Fprintf(s.stdout, "{\"trials\":%d,\"seconds\":%.3f}\n", trials, estimate.Seconds())
-	} else {
+// printDryRun gives a script the whole budget as its seconds, since the run may need them all.
+func (s *invocation) printDryRun(trials int, estimate, budget time.Duration) (err error) {
+	switch {
+	case s.json:
+		_, err = fmt.Fprintf(s.stdout, "{\"trials\":%d,\"seconds\":%.3f}\n", trials, max(estimate, budget).Seconds())
+	case budget > estimate:
+		_, err = fmt.Fprintf(s.stdout, "%s, and more for undecided rows up to %s in all\n", workAhead(trials, estimate), roughly(budget))
+	default:
 		_, err = fmt.Fprintln(s.stdout, workAhead(trials, estimate))
 	}
 	return err

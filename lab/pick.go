@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,13 +11,14 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/mandel/pick"
 	"github.com/locklab/locklab/strategies/deque"
 	"github.com/spf13/cobra"
 )
 
-// pickBudget keeps the answer under half a minute, unless --trials or --timeout asks for more.
-const pickBudget = 27 * time.Second
+// pickLimit keeps the answer under half a minute, unless --budget, --trials or --timeout asks for more.
+const pickLimit = 27 * time.Second
 
 type pickFlags struct {
 	pick.Question
@@ -115,11 +117,12 @@ func runPick(cmd *cobra.Command, s *invocation, asked pickFlags) error {
 		return err
 	}
 	if !cmd.Flags().Changed("trials") && !cmd.Flags().Changed("timeout") {
-		s.budget = pickBudget
+		s.limit = cmp.Or(s.settings.Budget, pickLimit)
 	}
+	s.deciding = []workload.Table{race.Table()}
 	s.verdict = func(results harness.Results) error {
-		if len(results.Records) < plan.Size() {
-			s.warn(fmt.Sprintf("the answer rests on %d of %d trials; give --trials to run them all, however long that takes", len(results.Records), plan.Size()))
+		if results.Planned() < plan.Size() {
+			s.warn(fmt.Sprintf("the answer rests on %d of %d trials; give --trials to run them all, however long that takes", results.Planned(), plan.Size()))
 		}
 		answer, err := race.Answer(results)
 		switch {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/locklab/locklab/harness"
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
@@ -28,7 +29,7 @@ type progress struct {
 func newProgress(out io.Writer, total int, estimate time.Duration) *progress {
 	p := &progress{out: out, total: total, began: time.Now(), lastLine: time.Now()}
 	if total == 0 {
-		fmt.Fprintln(out, "Every trial has already run.")
+		fmt.Fprintln(out, "Every planned trial has already run.")
 		return p
 	}
 	fmt.Fprintln(out, "Running", workAhead(total, estimate))
@@ -83,3 +84,27 @@ func workAhead(trials int, estimate time.Duration) string {
 }
 
 func roughly(d time.Duration) string { return max(d.Round(time.Second), time.Second).String() }
+
+// budgetProgress tells of the rounds that a budget adds.
+type budgetProgress struct {
+	out      io.Writer
+	last     *harness.Look
+	lastLine time.Time
+}
+
+func (p *budgetProgress) look(l harness.Look) {
+	if p.last = &l; l.Unsettled > 0 && l.Left > 0 && time.Since(p.lastLine) > shortestLineGap {
+		fmt.Fprintf(p.out, "After %d rounds, %d configurations go on for undecided rows; %s of the budget is left\n", l.Rounds, l.Unsettled, roughly(l.Left))
+		p.lastLine = time.Now()
+	}
+}
+
+func (p *budgetProgress) finish(trials int) {
+	switch {
+	case p.last == nil:
+	case p.last.Unsettled == 0:
+		fmt.Fprintf(p.out, "No row is undecided. Further trials: %d\n", trials)
+	default:
+		fmt.Fprintf(p.out, "The budget has no room for another round. Further trials: %d\n", trials)
+	}
+}

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -12,10 +13,17 @@ import (
 	"github.com/spf13/cobra"
 )
 
-var formats = map[string]func(*report.Report, io.Writer) error{"text": (*report.Report).Text, "markdown": (*report.Report).Markdown}
+var formats = map[string]func(*report.Report, io.Writer) error{
+	"text": (*report.Report).Text, "markdown": (*report.Report).Markdown, "json": (*report.Report).JSON,
+}
+
+var formatNames = []string{"text", "markdown", "json"}
 
 func reportCommand(p program) *cobra.Command {
-	var out, format string
+	var (
+		out, format string
+		margin      float64
+	)
 	cmd := &cobra.Command{
 		Use:   "report DIR...",
 		Short: "Rebuild the tables, charts and files of a run from its records, and merge shards",
@@ -31,14 +39,15 @@ func reportCommand(p program) *cobra.Command {
 		RunE: func(cmd *cobra.Command, dirs []string) error {
 			write := formats[strings.ToLower(format)]
 			if write == nil {
-				return fmt.Errorf("--format: %w", names.Unknown("format", format, []string{"text", "markdown"}))
+				return fmt.Errorf("--format: %w", names.Unknown("format", format, formatNames))
 			}
-			return runReport(cmd, p, dirs, out, write)
+			return runReport(cmd, p, dirs, out, margin, write)
 		},
 	}
 	cmd.Flags().StringVar(&out, "out", "", "write to this `folder` (default: DIR itself, or a new one under results/ when merging)")
-	cmd.Flags().StringVar(&format, "format", "text", "print the tables as text or markdown")
-	complete(cmd, "format", []string{"text", "markdown"})
+	cmd.Flags().StringVar(&format, "format", "text", "print the tables as text, markdown or json")
+	registerMargin(cmd.Flags(), &margin)
+	complete(cmd, "format", formatNames)
 	return cmd
 }
 
@@ -50,7 +59,7 @@ func readResults(cmd *cobra.Command, dirs ...string) (harness.Results, error) {
 	return results, err
 }
 
-func runReport(cmd *cobra.Command, p program, dirs []string, out string, write func(*report.Report, io.Writer) error) error {
+func runReport(cmd *cobra.Command, p program, dirs []string, out string, margin float64, write func(*report.Report, io.Writer) error) error {
 	const mostMissingShown = 20
 	results, err := readResults(cmd, dirs...)
 	if err != nil {
@@ -64,6 +73,7 @@ func runReport(cmd *cobra.Command, p program, dirs []string, out string, write f
 	if err != nil {
 		return err
 	}
+	results.Plan.Margin = cmp.Or(margin, results.Plan.Margin)
 	summary, err := report.New(results, p.reportable())
 	if err != nil {
 		return err

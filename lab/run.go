@@ -37,7 +37,7 @@ func (r *savedRun) register(cmd *cobra.Command) {
 		usage += " (default: a new one under results/)"
 	}
 	r.flags.register(cmd, usage)
-	cmd.Flags().BoolVar(&r.flags.resume, "resume", false, "run the trials that are missing from the --out folder")
+	cmd.Flags().BoolVar(&r.flags.resume, "resume", false, "run the trials that the --out folder lacks; more --trials or --budget extend a finished run")
 	cmd.Flags().Var(shardFlag{&r.flags.settings.Shard}, "shard", "run only the I-th of N parts, counted from 1; 'locklab report' merges them")
 }
 
@@ -164,7 +164,7 @@ func (r *savedRun) start(cmd *cobra.Command, names []string) error {
 	first := plan.Experiments[0]
 	if w, _ := s.lab.Workloads.Find(first.Workload); !r.adHoc {
 		s.folderLabel = strings.TrimSuffix(filepath.Base(names[0]), filepath.Ext(names[0]))
-	} else if !cmd.Flags().Changed("trials") && len(w.Outputs(first.Configs[0])) > 0 {
+	} else if !cmd.Flags().Changed("trials") && plan.Budget == 0 && len(w.Outputs(first.Configs[0])) > 0 {
 		plan.Trials = 1 // An image or a trace needs only one.
 	}
 	return s.start(cmd.Context(), plan)

@@ -22,6 +22,18 @@ func TestExplore(t *testing.T) {
 	for _, shape := range [][2]int{{1, 1}, {2, 1}, {2, 2}} {
 		t.Run(fmt.Sprintf("depth%d/consumers%d", shape[0], shape[1]), func(t *testing.T) { explore.Check(t, scenario(shape[0], shape[1], 4)) })
 	}
+	t.Run("prefilled", func(t *testing.T) {
+		explore.Check(t, explore.Scenario{Build: func(*explore.Run) func() error {
+			ring := filledRing([]packet{{seed: 7}})
+			return func() error {
+				first, _ := ring.pop()
+				if _, more := ring.pop(); first.seed != 7 || more {
+					return fmt.Errorf("exactly once: got packet %d, and another: %t", first.seed, more)
+				}
+				return nil
+			}
+		}})
+	})
 	t.Run("random", func(t *testing.T) { explore.Sample(t, 1000, scenario(4, 3, 24)) })
 }
 

@@ -75,7 +75,7 @@ func TestIntegrationRemoteOnSeveralHosts(t *testing.T) {
 		return u.run(status, "remote.sh", append(ssh[:4:4], args...)...)
 	}
 	render := []string{"one", "two", "--", "mandel", "--size", "64x64", "--outmode=greyscale", "--outfile", awkward, "--out", "both"}
-	u.expect(remote(0, render...), "== one, then two", "Significant: 0")
+	u.expect(remote(0, render...), "== one, then two", "0 changed")
 	u.whole("both/one", 1)
 	u.whole("both/two", 1)
 	u.run(0, "test", "-s", "both/two/outputs/"+awkward, "-a", "-s", "both/compare-two.txt", "-a", "-s", "both/one/doctor.txt")

@@ -74,7 +74,8 @@ func (e evidence) computed(experiment string, figure func(record.Record) float64
 		values[i] = math.NaN()
 	}
 	for _, r := range e.trials[e.paper+"-"+experiment] {
-		if slices.ContainsFunc(conditions, func(c string) bool {
+		// A budget adds rounds for some configurations only, so claims rest on the planned ones.
+		if r.Trial >= e.plan.Trials || slices.ContainsFunc(conditions, func(c string) bool {
 			param, value, _ := strings.Cut(c, "=")
 			return r.Params[param].String() != value
 		}) {

@@ -26,7 +26,7 @@ const (
 )
 
 var (
-	settingKeys    = []string{"trials", "seed", "timeout", "pin", "cpus", "no-perf", "format"}
+	settingKeys    = []string{"trials", "seed", "timeout", "pin", "cpus", "no-perf", "budget", "margin", "format"}
 	experimentKeys = []string{"name", "title", "workload", "command", "tables", "timeout", "give-up"}
 )
 

@@ -43,6 +43,8 @@ type Record struct {
 	Series           map[string][]float64 `json:"series,omitempty"`
 	CPUs             []int                `json:"cpus,omitempty"`
 	Oversubscribed   bool                 `json:"oversubscribed,omitempty"`
+	// WallSeconds is how much longer the trial made its run. A budget counts these.
+	WallSeconds float64 `json:"wall_seconds,omitempty"`
 }
 
 // An ID tells the trials of a plan apart.

@@ -56,6 +56,12 @@ func (r *Report) command(c experimentView, entries []*summary.Entry) string {
 	if timeout := cmp.Or(plan.Timeout, c.Timeout); timeout > 0 {
 		words = append(words, "--timeout="+record.Span(timeout).String())
 	}
+	if plan.Budget > 0 {
+		words = append(words, "--budget="+record.Span(plan.Budget).String())
+	}
+	if plan.Margin > 0 && c.Workload.Command == "" {
+		words = append(words, "--margin="+percent(plan.Margin))
+	}
 	if plan.CPULimit > 0 {
 		words = append(words, fmt.Sprint("--cpus=", plan.CPULimit))
 	}

@@ -35,7 +35,9 @@ func Compare(before, after *Report, metric string, drift float64) (Comparison, e
 		c.workloads = append(c.workloads, e.Workload)
 	}
 	var err error
-	c.Changes, err = summary.Compare(before.summaries(), after.summaries(), metric, drift)
+	c.Changes, err = summary.Compare(before.summaries(), after.summaries(), metric, summary.Tolerance{
+		Drift: drift, SameHardware: len(before.results.Host.HardwareDifferences(after.results.Host)) == 0,
+	})
 	return c, err
 }
 
@@ -70,8 +72,8 @@ func differingFacts(before, after harness.Results) []string {
 func (c Comparison) JSON(w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
-	for _, changed := range c.Changes {
-		if err := encoder.Encode(changed); err != nil {
+	for _, change := range c.Changes {
+		if err := encoder.Encode(change); err != nil {
 			return err
 		}
 	}
@@ -86,32 +88,29 @@ func (c Comparison) Text(w io.Writer, workloads workload.Workloads) error {
 	} else {
 		out.WriteString("These differ between the runs:\n" + text.Indent + strings.Join(c.Facts, "\n"+text.Indent) + "\n")
 	}
-	judged, significant := 0, 0
+	counts := map[summary.Outcome]int{}
 	for _, changes := range summary.GroupBy(c.Changes, func(c Change) string { return c.Workload + " " + c.Experiment }) {
 		measured, err := slices.Concat(workloads, c.workloads).Find(changes[0].Workload)
 		if err != nil {
 			return err
 		}
 		out.WriteString("\n" + changeTable(measured, changes))
-		for _, changed := range changes {
-			if changed.Low != nil {
-				judged++
-			}
-			if changed.Significant {
-				significant++
-			}
+		for _, change := range changes {
+			counts[change.Outcome]++
 		}
 	}
-	fmt.Fprintf(&out, "\nSignificant: %d of the %s that could be judged. A ratio is the second run's median over the first's.\n", significant, text.Plural(judged, "configuration"))
-	fmt.Fprintf(&out, "Its interval spans the usual trials of both runs, and allows %s for drift between runs (--drift).\n", Format(c.drift, workload.Percent))
+	fmt.Fprintf(&out, "\nOf %s: %d changed, %d the same and %d undecided.\n",
+		text.Plural(len(c.Changes), "configuration"), counts[summary.Changed], counts[summary.Same], counts[summary.Unclear])
+	fmt.Fprintf(&out, "A ratio is the second run's median over the first's. Runs may differ by %s for no reason (--drift). A row has changed if its\n"+
+		"95%% interval lies wholly beyond that, and is the same if wholly within. An undecided row may have changed or not.\n", percent(c.drift))
 	_, err := io.WriteString(w, out.String())
 	return err
 }
 
 func changeTable(w workload.Workload, changes []Change) string {
 	configs := make([]*summary.Config, len(changes))
-	for i, changed := range changes {
-		configs[i] = &summary.Config{Params: changed.Params}
+	for i, change := range changes {
+		configs[i] = &summary.Config{Params: change.Params}
 	}
 	a := summary.FindAxes(w, configs)
 	names := slices.Concat(a.Contenders, a.Conditions)
@@ -125,16 +124,25 @@ func changeTable(w workload.Workload, changes []Change) string {
 		return text.Number(*v)
 	}
 	for i, c := range changes {
-		interval, outcome := absent, c.Note
+		interval := absent
 		if c.Low != nil {
-			interval, outcome = number(c.Low)+" to "+number(c.High), "not significant"
+			interval = number(c.Low) + " to " + number(c.High)
 		}
-		if c.Significant && *c.Low > 1 {
-			outcome = "significant: HIGHER"
-		} else if c.Significant {
-			outcome = "significant: LOWER"
-		}
-		g.Row(append(configs[i].Cells(names), number(c.Old), number(c.New), number(c.Ratio), interval, outcome)...)
+		g.Row(append(configs[i].Cells(names), number(c.Old), number(c.New), number(c.Ratio), interval, outcomeText(c))...)
 	}
 	return g.String()
+}
+
+func outcomeText(c Change) string {
+	switch {
+	case c.Outcome == summary.Changed && *c.Low > 1:
+		return "changed: HIGHER"
+	case c.Outcome == summary.Changed:
+		return "changed: LOWER"
+	case c.Outcome == summary.Same:
+		return "same"
+	case c.SmallestVisible != nil:
+		return fmt.Sprintf("undecided: the smallest change that could be seen is %sx", text.Number(*c.SmallestVisible))
+	}
+	return "undecided: " + c.Note
 }

@@ -41,7 +41,7 @@ func TestCompareSaysWhatItCannotJudge(t *testing.T) {
 	if err == nil {
 		err = c.Text(&out, workloads)
 	}
-	for _, want := range []string{"only in the first", "only in the second", "needs 6 trials", "0 of the 0"} {
+	for _, want := range []string{"only in the first", "only in the second", "needs 6 trials", "0 changed, 0 the same and 3 undecided"} {
 		if err != nil || !strings.Contains(out.String(), want) {
 			t.Errorf("%v, and no %q in\n%s", err, want, &out)
 		}

@@ -1,13 +1,13 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/locklab/locklab/harness/internal/summary"
 	"github.com/locklab/locklab/harness/record"
-	"github.com/locklab/locklab/harness/workload"
 )
 
 // findings puts an experiment's main rankings into sentences.
@@ -74,20 +74,31 @@ func (s *tableView) listing(entries []*summary.Entry) string {
 		}
 		names = append(names, s.name(e, s.Contenders))
 	}
-	if last := len(names) - 1; last > 0 {
-		return strings.Join(names[:last], ", ") + " and " + names[last]
+	return joinAnd(names)
+}
+
+func joinAnd(parts []string) string {
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
 	}
-	return names[0]
+	return parts[0]
 }
 
 func only(entries []*summary.Entry, keep func(*summary.Entry) bool) []*summary.Entry {
 	return slices.DeleteFunc(slices.Clone(entries), func(e *summary.Entry) bool { return !keep(e) })
 }
 
+func with(ranking []*summary.Entry, standing summary.Standing) []*summary.Entry {
+	return only(ranking, func(e *summary.Entry) bool { return e.Standing == standing })
+}
+
 func (s *tableView) finding(ranking []*summary.Entry) string {
-	sentence := "With " + s.caption(ranking) + ", " + s.contest(only(ranking, (*summary.Entry).Ranked))
+	sentence := s.under(ranking, s.contest(only(ranking, (*summary.Entry).Ranked)))
 	if stuck := only(ranking, func(e *summary.Entry) bool { return !e.Complete() }); len(stuck) > 0 {
 		sentence += " Not ranked, as trials timed out or failed: " + s.listing(stuck) + "."
+	}
+	if states := summary.StatesOf(ranking); states != nil {
+		sentence += " In these trials " + stateSentence(states)
 	}
 	if slices.ContainsFunc(ranking, func(e *summary.Entry) bool { return e.Ranked() && e.Warned }) {
 		sentence += " Some of these trials have warnings: see the table's notes."
@@ -95,33 +106,52 @@ func (s *tableView) finding(ranking []*summary.Entry) string {
 	return sentence
 }
 
+// contest says only what the standings support.
 func (s *tableView) contest(ranked []*summary.Entry) string {
 	if len(ranked) == 0 {
 		return "nothing could be ranked."
 	}
-	column, best, worst := s.Columns[0], ranked[0], ranked[len(ranked)-1]
-	figure := func(e *summary.Entry) string {
-		if !e.Headline.HasInterval() {
-			return Format(e.Headline.Center, column.Unit)
-		}
-		return fmt.Sprintf("%s (%s)", Format(e.Headline.Center, column.Unit), formatInterval(e.Headline, column.Unit))
+	column, best := s.Columns[0], ranked[0]
+	name, figure := s.listing(ranked[:1]), Format(best.Headline.Center, column.Unit)
+	if best.Headline.HasInterval() {
+		figure += " (" + formatInterval(best.Headline, column.Unit) + ")"
 	}
-	leaders := only(ranked, func(e *summary.Entry) bool { return summary.Leads(e.Tier) })
+	equivalent, undecided, behind := with(ranked, summary.Equivalent), with(ranked, summary.Undecided), with(ranked, summary.Behind)
 	switch {
 	case len(ranked) == 1:
-		return fmt.Sprintf("the %s of %s is %s.", column.Header, s.listing(ranked), figure(best))
-	case best.Tier == "":
-		return fmt.Sprintf("%s runs from %s to %s, but there are too few trials to rank.", column.Header, figure(best), figure(worst))
-	case len(leaders) == len(ranked):
-		return fmt.Sprintf("no difference in %s is significant: it runs from %s to %s.", column.Header, figure(best), figure(worst))
+		return fmt.Sprintf("the %s of %s is %s.", column.Header, cmp.Or(name, "the one row"), figure)
+	case best.TooFew:
+		return fmt.Sprintf("there are too few trials to rank by %s.", column.Header)
+	case len(equivalent) == len(ranked)-1:
+		return fmt.Sprintf("all are within %s of the best %s, %s.", percent(s.Rules.Margin), column.Header, figure)
+	case len(behind) == 0:
+		return fmt.Sprintf("the order by %s is undecided: these trials cannot tell %s from %s, at %s.", column.Header, s.listing(undecided), name, figure)
 	}
-	sentence := fmt.Sprintf("%s has the best %s, %s", s.listing(leaders[:1]), column.Header, figure(best))
-	if len(leaders) > 1 {
-		sentence += ", tied with " + s.listing(leaders[1:])
+	sentence := fmt.Sprintf("%s has the best %s, %s%s", name, column.Header, figure, s.price(ranked))
+	if len(equivalent) > 0 {
+		sentence += " Equivalent to it: " + s.listing(equivalent) + "."
 	}
-	sentence += fmt.Sprintf(". The worst median is %s, for %s", figure(worst), s.listing(ranked[len(ranked)-1:]))
-	if best.Headline.Center > 0 && column.Unit != workload.Fraction {
-		sentence += fmt.Sprintf(": %s times the best", Format(worst.Headline.Center/best.Headline.Center, workload.Number))
+	if len(undecided) > 0 {
+		sentence += " Undecided, and so perhaps as good or better: " + s.listing(undecided) + "."
 	}
-	return sentence + "."
+	if trailing := only(behind, func(e *summary.Entry) bool { return !e.Collapsed() }); len(trailing) > 0 {
+		sentence += " Behind it: " + s.listing(trailing) + s.furthest(trailing) + "."
+	}
+	if collapsed := only(behind, (*summary.Entry).Collapsed); len(collapsed) > 0 {
+		sentence += " Performance collapses for " + s.listing(collapsed) + "."
+	}
+	return sentence
+}
+
+// furthest says how far the last of some rows is behind.
+func (s *tableView) furthest(trailing []*summary.Entry) string {
+	last := trailing[len(trailing)-1:]
+	switch ratio := formatRatio(last[0].Place); {
+	case ratio == "":
+		return ""
+	case len(trailing) == 1:
+		return " (" + ratio + ")"
+	default:
+		return ", down to " + s.listing(last) + " (" + ratio + ")"
+	}
 }

@@ -1,7 +1,12 @@
 package report
 
 import (
+	"fmt"
+	"math"
+	"strconv"
+
 	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/internal/text"
 	"github.com/locklab/locklab/harness/workload"
 )
 
@@ -10,3 +15,31 @@ const absent = "-"
 
 // Format prints a figure as the tables do.
 func Format(v float64, unit workload.Unit) string { return summary.Format(v, unit) }
+
+// percent prints a setting as it was given.
+func percent(share float64) string {
+	return strconv.FormatFloat(math.Round(share*1e6)/1e4, 'f', -1, 64) + "%"
+}
+
+// formatRatio prints 1.23x, 1.19 to 1.27.
+func formatRatio(p summary.Place) string {
+	switch r := p.Ratio; {
+	case p.Standing == summary.Best || r.Value == 0:
+		return ""
+	case p.Collapsed():
+		return "collapse"
+	case !r.HasInterval():
+		return text.Number(r.Value) + "x"
+	default:
+		return fmt.Sprintf("%sx, %s to %s", text.Number(r.Value), formatBound(r.Low), formatBound(r.High))
+	}
+}
+
+// formatBound keeps an interval that says next to nothing from filling a line.
+func formatBound(ratio float64) string {
+	const widest = 1e6
+	if ratio > widest {
+		return "over " + text.Number(widest)
+	}
+	return text.Number(ratio)
+}

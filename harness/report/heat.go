@@ -53,13 +53,14 @@ func (s *tableView) heatMap(column workload.Column, isRival func(*summary.Entry)
 		row, cells := chart.Series{Name: entries[0].Describe(rest)}, slices.Repeat([]string{absent + " "}, len(c.X.Names))
 		for _, e := range entries {
 			rival, at := rivals[e.Describe(s.Conditions)], slices.Index(c.X.Names, e.Params["threads"].String())
-			ours, theirs := e.Estimate(column.Metric), rival.Estimate(column.Metric)
-			if !e.Complete() || !rival.Complete() || ours == nil || theirs == nil || ours.Center <= 0 || theirs.Center <= 0 {
+			place := e.Versus(rival.Config, column, s.Rules)
+			ratio := place.Ratio.Value
+			if ratio == 0 {
 				continue
 			}
-			ratio, mark := ours.Center/theirs.Center, " "
-			if ours.DiffersFrom(theirs) {
-				mark = map[bool]string{false: "!", true: "*"}[merit(ratio) > 1]
+			mark := map[summary.Standing]string{summary.Equivalent: "=", summary.Undecided: "?", summary.Behind: "!"}[place.Standing]
+			if mark == "!" && merit(ratio) > 1 {
+				mark = "*"
 			}
 			counts[mark]++
 			cells[at], row.Points = text.Number(ratio)+mark, append(row.Points, chart.Point{X: chart.Exactly(float64(at)), Y: chart.Exactly(merit(ratio))})
@@ -67,7 +68,7 @@ func (s *tableView) heatMap(column workload.Column, isRival func(*summary.Entry)
 		c.Panels[0].Series, l.rows = append(c.Panels[0].Series, row), append(l.rows, append(entries[0].Cells(rest), cells...))
 	}
 	return figure{name: Slug(column.Header), chart: &c, tables: []layout{l}, entries: s.Entries, remarks: []string{
-		fmt.Sprintf("The %s is significantly better in %d cells and worse in %d, of %d measured.", title, counts["*"], counts["!"], counts["*"]+counts["!"]+counts[" "]),
-		"Those are marked * and !, each by its own test at 5%.",
+		fmt.Sprintf("The %s is better in %s, worse in %d, equivalent in %d and undecided in %d.", title, text.Plural(counts["*"], "cell"), counts["!"], counts["="], counts["?"]),
+		"Those are marked *, !, = and ?. Each cell is a ranking of its own, so a few may be marked by chance.",
 	}}
 }

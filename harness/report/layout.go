@@ -122,22 +122,50 @@ func formatInterval(e *summary.Estimate, unit workload.Unit) string {
 	return Format(e.Lo, unit) + " to " + Format(e.Hi, unit)
 }
 
+// isContest reports whether a ranking has rows to set against its best.
+func isContest(ranking []*summary.Entry) bool {
+	return slices.ContainsFunc(ranking, func(e *summary.Entry) bool { return e.Standing != "" && e.Standing != summary.Best })
+}
+
+// annotation goes beside a figure that has no columns for its ratio and its interval.
+func annotation(e *summary.Entry, contested bool) string {
+	ratio := formatRatio(e.Place)
+	switch {
+	case e.Standing == summary.Behind && ratio != "":
+		return ratio
+	case e.Standing == summary.Undecided && e.Ratio.HasInterval():
+		return fmt.Sprintf("undecided: %s to %sx", formatBound(e.Ratio.Low), formatBound(e.Ratio.High))
+	}
+	var words []string
+	if contested {
+		words = append(words, string(e.Standing))
+	}
+	if e.Headline != nil && e.Headline.HasInterval() {
+		words = append(words, "±"+Format(e.Headline.Spread(), workload.Percent))
+	}
+	return strings.Join(words, " ")
+}
+
 // list has a row for each configuration, with every metric that any of them has.
 func (s *tableView) list(b block) layout {
 	first, others := s.Columns[0], s.Columns[1:]
-	header := slices.Concat([]string{""}, s.Contenders, []string{first.Header, "95% interval"})
-	if s.HasTiers {
-		header[0] = "tier"
+	header := slices.Concat(s.Contenders, []string{"", "", first.Header, "95% interval"})
+	if slices.ContainsFunc(s.Rankings, isContest) {
+		copy(header[len(s.Contenders):], []string{"ratio to best", "standing"})
 	}
 	for _, column := range others {
 		header = append(header, column.Header)
 	}
 	l := layout{
 		Caption: b.caption, rows: [][]string{append(header, "")},
-		alignRight: slices.Concat(make([]bool, 1+len(s.Contenders)), slices.Repeat([]bool{true}, 2+len(others)), []bool{false}),
+		alignRight: slices.Concat(make([]bool, 2+len(s.Contenders)), slices.Repeat([]bool{true}, 2+len(others)), []bool{false}),
 	}
 	for _, e := range b.entries() {
-		row := slices.Concat([]string{e.Tier}, e.Cells(s.Contenders), []string{formatEstimate(e.Headline, first.Unit), formatInterval(e.Headline, first.Unit)})
+		place := make([]string, 2)
+		if isContest(b.rankings[0]) {
+			place = []string{formatRatio(e.Place), string(e.Standing)}
+		}
+		row := slices.Concat(e.Cells(s.Contenders), place, []string{formatEstimate(e.Headline, first.Unit), formatInterval(e.Headline, first.Unit)})
 		for _, column := range others {
 			row = append(row, formatEstimate(e.Estimate(column.Metric), column.Unit))
 		}
@@ -175,12 +203,8 @@ func (s *tableView) matrix(caption string, columns [][]*summary.Entry) layout {
 	for _, entries := range s.byContender(slices.Concat(columns...)) {
 		cells := make([]string, 2*len(columns))
 		for _, e := range entries {
-			spread := ""
-			if e.Headline != nil && e.Headline.HasInterval() {
-				spread = "±" + Format(e.Headline.Spread(), workload.Percent)
-			}
 			cells[2*columnOf[e]] = formatEstimate(e.Headline, s.Columns[0].Unit)
-			cells[2*columnOf[e]+1] = strings.Join(strings.Fields(spread+" "+e.Tier+" "+s.marks(e)), " ")
+			cells[2*columnOf[e]+1] = strings.Join(strings.Fields(annotation(e, isContest(columns[columnOf[e]]))+" "+s.marks(e)), " ")
 		}
 		l.rows = append(l.rows, append(entries[0].Cells(s.Contenders), cells...))
 	}

@@ -46,9 +46,13 @@ func (r *Report) Markdown(w io.Writer) error {
 			for _, note := range s.notes() {
 				paragraph("", note)
 			}
+			for _, l := range s.byState() {
+				paragraph("", l.Caption)
+				writeMarkdownTable(&out, l)
+			}
 		}
 	}
-	_, err := fmt.Fprintf(w, "%s%s\n", &out, strings.Join(legend, "\n"))
+	_, err := fmt.Fprintf(w, "%s%s\n", &out, strings.Join(r.legend(), "\n"))
 	return err
 }
 
@@ -56,7 +60,10 @@ func writeMarkdownTable(out *strings.Builder, l layout) {
 	for i, row := range l.Cells() {
 		rule := ""
 		for _, c := range row {
-			out.WriteString("| " + markdownText(strings.TrimSpace(c.Text+" "+c.Note)) + " ")
+			if c.Note != "" {
+				c.Text += " (" + c.Note + ")"
+			}
+			out.WriteString("| " + markdownText(strings.TrimSpace(c.Text)) + " ")
 			if rule += "| ---"; c.Right {
 				rule += ":"
 			}

@@ -72,7 +72,7 @@ type pagePicture struct {
 func (r *Report) page() (*page, error) {
 	m := r.results.Manifest
 	p := &page{
-		Summary: r.headline(), Incomplete: r.incomplete(), Missing: r.Missing(mostMissingShown), Legend: legend, VerdictLegend: verdictLegend,
+		Summary: r.headline(), Incomplete: r.incomplete(), Missing: r.Missing(mostMissingShown), Legend: r.legend(), VerdictLegend: verdictLegend,
 		Papers: r.papers(), Facts: hostFacts(m), Concerns: m.Host.Concerns(), files: map[string]func(io.Writer) error{},
 		boundaries: r.boundaries(),
 	}
@@ -140,6 +140,9 @@ func (p *page) addTable(r *Report, c experimentView, s *tableView) (pageTable, e
 				figures = append(figures, f)
 			}
 		}
+	}
+	if byState := s.byState(); byState != nil {
+		figures = append(figures, figure{tables: byState})
 	}
 	for _, f := range figures {
 		shown, err := p.addFigure(c.Name, f)

@@ -156,7 +156,7 @@ func TestMarkdown(t *testing.T) {
 	if err := summarise(t, madeUp(t, hostileName, 10)).Markdown(&out); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{`## =&lt;img src=x`, `\|../&amp;`, "| tier | lock | ns/op | 95% interval |", "| --- | --- | ---: |", "| tas | 7.16 ±2% b [2] |"} {
+	for _, want := range []string{`## =&lt;img src=x`, `\|../&amp;`, "| lock | ratio to best | standing | ns/op | 95% interval |", "| --- | --- | ---: |", "| tas | 7.16 (1.40x, 1.40 to 1.40 [1]) |"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("no %q in\n%s", want, &out)
 		}

@@ -67,6 +67,9 @@ func (r *Report) headline() string {
 	host, plan := r.results.Host, r.results.Plan
 	line := fmt.Sprintf("%s, %s, %s/%s; %s of each, pin %s, seed %d", cmp.Or(host.Model, "unknown CPU"),
 		text.Plural(len(host.CPUs), "CPU"), host.OS, host.Arch, text.Plural(plan.Trials, "trial"), pinning(r.results), plan.Seed)
+	if further := len(r.results.Records) - r.results.Planned(); further > 0 {
+		line += fmt.Sprintf("; %s more for undecided rows", text.Plural(further, "trial"))
+	}
 	if plan.Shard.Index > 0 && plan.Shard.Count > 1 {
 		line += fmt.Sprintf("; shard %v alone", plan.Shard)
 	}
@@ -83,7 +86,15 @@ func pinning(results harness.Results) string {
 	return results.Plan.Pin
 }
 
-var legend = []string{
-	"Figures are medians over trials, and ± is the longer arm of the 95% interval. Tier a is the best.",
-	"Rows that share a tier letter tie: their difference is not significant (Mann-Whitney, Holm-corrected).",
+func (r *Report) legend() []string {
+	lines := []string{
+		"Figures are medians over trials, and ± is the longer arm of the 95% interval.",
+		"A ratio is to the best row, round by round, with its interval. A ranking's intervals hold together at 95%.",
+		fmt.Sprintf("A row is equivalent if that interval is within %s, and otherwise behind if it leaves out 1. A collapse is behind a hundredfold.",
+			percent(summary.RulesOf(r.results.Plan).Margin)),
+	}
+	if slices.ContainsFunc(r.experiments, func(e experimentView) bool { return len(e.Unsettled()) > 0 }) {
+		lines = append(lines, "An undecided row may be either. --budget spends more time on such rows, also with 'run --resume' on a saved run.")
+	}
+	return lines
 }

@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -108,8 +109,8 @@ func TestFewTrialsRankNothing(t *testing.T) {
 			t.Errorf("no %q in\n%s", want, got)
 		}
 	}
-	if strings.Contains(got, "  tier  ") {
-		t.Errorf("tiers from 3 trials:\n%s", got)
+	if strings.Contains(got, " behind  ") || strings.Contains(got, " equivalent  ") {
+		t.Errorf("standings from 3 trials:\n%s", got)
 	}
 }
 
@@ -122,7 +123,7 @@ func TestOnlyTheFirstMetricRanksAndOnlyIfEveryTrialHasIt(t *testing.T) {
 		}
 	}
 	cost, fairness, _ := strings.Cut(printed(t, results), "Fairness")
-	if strings.Contains(fairness, "  tier  ") || !strings.Contains(cost, "\n        ttas") || !strings.Contains(cost, "missing: ") {
+	if strings.Contains(fairness, "  standing  ") || !regexp.MustCompile(`\n  ttas +7\.\d\d `).MatchString(cost) || !strings.Contains(cost, "missing: ") {
 		t.Errorf("got\n%sFairness%s", cost, fairness)
 	}
 }

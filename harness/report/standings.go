@@ -18,11 +18,16 @@ type Standing struct {
 	// Low and High bound the median's 95% interval. With too few trials they are infinite.
 	Median, Low, High float64
 	// Tier is empty for a row that does not compete, or if there are too few trials to tell rows apart.
+	// Two rows share a letter exactly when neither is shown to be behind the other.
 	Tier string
+	// Outcome is best, equivalent, behind or undecided, or empty for a row that does not compete.
+	Outcome string
+	// Ratio is to the best row, round by round. Its bounds are 0 with too few trials.
+	Ratio, RatioLow, RatioHigh float64
 }
 
-// Leads reports whether the standing ties with the best.
-func (s Standing) Leads() bool { return summary.Leads(s.Tier) }
+// Leads reports whether the row competes, with enough trials, and is not shown to be behind the best.
+func (s Standing) Leads() bool { return s.Tier != "" && s.Outcome != string(summary.Behind) }
 
 // Rank orders an experiment's configurations by a table's first column, as [Report.Text] does: baselines, and then the best first.
 func Rank(results harness.Results, w workload.Workload, experiment string, table workload.Table) []Standing {
@@ -32,7 +37,10 @@ func Rank(results harness.Results, w workload.Workload, experiment string, table
 	}
 	var standings []Standing
 	for _, e := range slices.Concat(s.Rankings...) {
-		standing := Standing{Params: e.Params, Tier: e.Tier, Measured: e.Whole()}
+		standing := Standing{Params: e.Params, Measured: e.Whole(), Outcome: string(e.Standing), Ratio: e.Ratio.Value, RatioLow: e.Ratio.Low, RatioHigh: e.Ratio.High}
+		if !e.TooFew {
+			standing.Tier = e.Tier
+		}
 		if standing.Measured {
 			standing.Median, standing.Low, standing.High = e.Headline.Center, e.Headline.Lo, e.Headline.Hi
 		}
@@ -52,5 +60,5 @@ func Table(out io.Writer, results harness.Results, w workload.Workload, experime
 }
 
 func tableOf(results harness.Results, w workload.Workload, experiment string, table workload.Table) *summary.Table {
-	return summary.NewTable(w, table, summary.Collect(results.WithSpeedups(workload.Workloads{w}))[experiment])
+	return summary.NewTable(w, table, summary.Collect(results.WithSpeedups(workload.Workloads{w}))[experiment], summary.RulesOf(results.Plan))
 }

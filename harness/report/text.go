@@ -20,7 +20,7 @@ func (r *Report) Text(w io.Writer) error {
 			out.WriteString("\n" + s.String())
 		}
 	}
-	out.WriteString("\n" + strings.Join(legend, "\n") + "\n")
+	out.WriteString("\n" + strings.Join(r.legend(), "\n") + "\n")
 	r.writeVerdicts(&out)
 	_, err := io.WriteString(w, out.String())
 	return err
@@ -85,7 +85,7 @@ func wrap(text, hanging string) string {
 }
 
 // textColumns is how many values of a parameter stand side by side in a terminal.
-const textColumns = 4
+const textColumns = 3
 
 // longestTitle is where the fixed parameters move to a line of their own.
 const longestTitle = 115
@@ -101,12 +101,10 @@ func (s *tableView) String() string {
 	out.WriteString("\n")
 	if maps := s.heatMaps(); maps != nil {
 		for _, f := range maps {
-			g := text.Grid{AlignRight: f.tables[0].alignRight}
-			g.Caption(" " + f.tables[0].Caption)
-			for _, row := range f.tables[0].rows {
-				g.Row(row...)
-			}
-			out.WriteString(g.String() + text.Indent + strings.Join(f.remarks, " ") + "\n")
+			out.WriteString(f.tables[0].String() + text.Indent + strings.Join(f.remarks, "\n"+text.Indent) + "\n")
+		}
+		if note := s.statesInMaps(); note != "" {
+			out.WriteString(text.Indent + note + "\n")
 		}
 		return out.String()
 	}
@@ -136,5 +134,17 @@ func (s *tableView) String() string {
 	for _, note := range s.notes() {
 		out.WriteString(text.Indent + note + "\n")
 	}
+	for _, l := range s.byState() {
+		out.WriteString("\n" + l.String())
+	}
 	return out.String()
+}
+
+func (l layout) String() string {
+	g := text.Grid{AlignRight: l.alignRight}
+	g.Caption(" " + wrap(l.Caption, " "))
+	for _, row := range l.rows {
+		g.Row(row...)
+	}
+	return g.String()
 }

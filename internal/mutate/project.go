@@ -10,7 +10,10 @@ import (
 func Project(root string) ([]Mutant, error) {
 	mutants, err := All(root, "./locks", "./packets", "./strategies/deque", "./strategies/loop", "./strategies/internal/crew",
 		"./strategies/forkjoin", "./strategies/iterative", "./strategies/pool")
-	return slices.DeleteFunc(mutants, func(m Mutant) bool { return path.Dir(m.File) == "packets" && m.File != "packets/ring.go" }), err
+	return slices.DeleteFunc(mutants, func(m Mutant) bool {
+		// The analysis runs on one thread.
+		return path.Dir(m.File) == "packets" && m.File != "packets/ring.go" || m.File == "strategies/forkjoin/analysis.go"
+	}), err
 }
 
 // scenariosOf names the subtests that use a file, where that is not all of its package's.
@@ -31,6 +34,8 @@ var scenariosOf = map[string]string{
 	"strategies/deque/trylock.go":  "trylock",
 	"strategies/loop/balance.go":   "balance",
 	"strategies/loop/central.go":   "central",
+	"strategies/loop/cyclic.go":    "cyclic",
+	"strategies/loop/static.go":    "static",
 	"strategies/loop/dice.go":      "dice",
 	"strategies/loop/monitor.go":   "monitor",
 	"strategies/loop/steal.go":     "steal.*",

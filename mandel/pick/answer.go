@@ -1,6 +1,7 @@
 package pick
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,8 +18,6 @@ const (
 	plainLock = "mutex"
 	// negligible is the share of a task's time below which a lock's cost does not matter.
 	negligible = 0.02
-	// closeEnough is how far a median may be from the winner's, and tie with it.
-	closeEnough = 0.10
 )
 
 // An Answer is a race's outcome. docs/pick.md describes its fields.
@@ -56,8 +55,12 @@ type Place struct {
 	High     *float64 `json:"high,omitempty"`
 	Tier     string   `json:"tier,omitempty"`
 	Tied     bool     `json:"tied"`
-	// Undecided is for a lock that looks clearly worse than the winner, in trials too noisy to show it.
-	Undecided bool `json:"undecided,omitempty"`
+	// Undecided is for a lock that is shown neither to be equivalent to the winner nor to be behind it.
+	Undecided bool    `json:"undecided,omitempty"`
+	Standing  string  `json:"standing,omitempty"`
+	Ratio     float64 `json:"ratio,omitempty"`
+	RatioLow  float64 `json:"ratio_low,omitempty"`
+	RatioHigh float64 `json:"ratio_high,omitempty"`
 }
 
 func placeOf(s report.Standing) Place {
@@ -69,7 +72,9 @@ func placeOf(s report.Standing) Place {
 	}
 	return Place{
 		Lock: s.Params["lock"].String(), Wait: s.Params["wait"].String(), Finished: s.Measured,
-		Median: figure(s.Median), Low: figure(s.Low), High: figure(s.High), Tier: s.Tier, Tied: s.Leads(),
+		Median: figure(s.Median), Low: figure(s.Low), High: figure(s.High), Tier: s.Tier,
+		Tied: s.Outcome == "best" || s.Outcome == "equivalent", Undecided: s.Outcome == "undecided",
+		Standing: s.Outcome, Ratio: s.Ratio, RatioLow: s.RatioLow, RatioHigh: s.RatioHigh,
 	}
 }
 
@@ -94,6 +99,8 @@ func rank(results harness.Results, experiment string, g goal) (ranking []Place, 
 	return ranking, free
 }
 
+func (p Place) behind() bool { return p.Finished && !p.Tied && !p.Undecided }
+
 func finished(places []Place) []Place {
 	return slices.DeleteFunc(slices.Clone(places), func(p Place) bool { return !p.Finished })
 }
@@ -107,21 +114,15 @@ func (r Race) Answer(results harness.Results) (Answer, error) {
 		return Answer{}, errors.New("no lock finished its trials with a figure for this goal: raise --timeout, or lower --threads")
 	}
 	a.Conclusive = finishers[0].Tier != "" || len(finishers) == 1
-	allLead := true
-	for i := range a.Ranking {
-		p := &a.Ranking[i]
-		leads := p.Tied || p.Finished && finishers[0].Tier == ""
-		// A test that finds no difference does not show that there is none.
-		p.Tied = leads && math.Abs(*p.Median-*finishers[0].Median) <= closeEnough**finishers[0].Median
-		p.Undecided, allLead = leads && !p.Tied, allLead && (leads || !p.Finished)
+	for _, p := range finishers {
 		if p.Tied && !slices.Contains(a.Tied, p.Lock) {
 			a.Tied = append(a.Tied, p.Lock)
 		}
 	}
-	a.NoDifference = allLead && a.Conclusive && len(finishers) > 1
+	a.NoDifference = len(finishers) > 1 && !slices.ContainsFunc(finishers, func(p Place) bool { return !p.Tied })
 
 	choice := finishers[0]
-	if allLead && slices.Contains(a.Tied, plainLock) {
+	if !slices.ContainsFunc(finishers, Place.behind) && slices.Contains(a.Tied, plainLock) {
 		choice = Place{Lock: plainLock}
 	}
 	a.Recommended, a.Wait, a.Code = choice.Lock, choice.Wait, goCode(r.Deque, choice)
@@ -147,8 +148,11 @@ func (a *Answer) addCosts(results harness.Results) {
 	}
 	// The gap between locks is a cost for each task, so it shrinks beside a longer one. Noise only widens it.
 	if costs = finished(costs); len(costs) > 1 && costs[0].Tier != "" {
-		a.MattersBelowNs = (*costs[len(costs)-1].Median - *costs[0].Median) / a.crowding(results) / negligible
-		a.MattersIsBound = costs[len(costs)-1].Tied
+		widest := costs[len(costs)-1].Ratio
+		if a.MattersIsBound = !slices.ContainsFunc(costs, Place.behind); a.MattersIsBound {
+			widest = slices.MaxFunc(costs, func(a, b Place) int { return cmp.Compare(a.RatioHigh, b.RatioHigh) }).RatioHigh
+		}
+		a.MattersBelowNs = (widest - 1) * *costs[0].Median / a.crowding(results) / negligible
 	}
 }
 

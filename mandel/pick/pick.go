@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/locklab/locklab/harness"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/internal/names"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/mandel"
@@ -94,6 +95,9 @@ func newRace(q Question, cpus int, pixelTime float64) (Race, error) {
 	}
 	return r, nil
 }
+
+// Table is the one that ranks the locks.
+func (r Race) Table() workload.Table { return r.goal.table() }
 
 func (r Race) experiments(name string, grain, pixels int64, sample time.Duration) []harness.Experiment {
 	// Taking a task costs about as much as a pixel.

@@ -2,6 +2,8 @@ package pick
 
 import (
 	"encoding/json"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -36,7 +38,7 @@ func answered(t *testing.T, q Question, trials int, cost func(lock, wait string)
 				extra := cost(p["lock"].String(), p["wait"].String())
 				v := (20*float64(p["grain"].Int()) + extra) * (1 + 0.002*float64(trial))
 				r := record.Record{Experiment: e.Name, Workload: "mandel", Params: p, Trial: trial, Status: record.OK,
-					Metrics: map[string]float64{"worker_ns_per_task": v, "busy_jain": 1 - extra/100, "gap_p999_ns": 1000 - extra}}
+					Metrics: map[string]float64{"worker_ns_per_task": v, "busy_jain": 1 - extra/100, "gap_p999_ns": math.Max(100-extra, 1)}}
 				if extra < 0 {
 					r.Status = record.TimedOut
 				}
@@ -76,7 +78,7 @@ func TestTheWinnerAndItsTies(t *testing.T) {
 	if a.Recommended != "ttas" || a.Wait != "yield" || !slices.Equal(a.Tied, []string{"ttas", "tas"}) || a.NoDifference {
 		t.Errorf("got %+v", a)
 	}
-	for _, want := range []string{"Tied with it: tas/spin.", "every trial: ticket/spin.", "1.10 times", "about 1.01us a task", `locks.New("ttas", locks.Options{Wait: locks.Yield`} {
+	for _, want := range []string{"Equivalent to it: tas/spin.", "every trial: ticket/spin.", "1.10 times", "about 1.01us a task", `locks.New("ttas", locks.Options{Wait: locks.Yield`} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in\n%s", want, text)
 		}
@@ -113,5 +115,13 @@ func TestATaskLengthBecomesAGrain(t *testing.T) {
 		if race, _ := newRace(Question{Goal: "tail", Threads: 2, Task: task}, 2, 20); race.grain != want {
 			t.Errorf("%v: grain %d, want %d", task, race.grain, want)
 		}
+	}
+}
+
+func TestNoiseIsNeverCalledNoDifference(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	a, text := answered(t, Question{Goal: "throughput"}, 10, func(string, string) float64 { return 200 * random.Float64() })
+	if a.NoDifference || !a.Ranking[1].Undecided || !strings.Contains(text, "No winner") || !strings.Contains(text, "--budget") {
+		t.Errorf("got %+v\n%s", a, text)
 	}
 }

@@ -52,7 +52,7 @@ func (r Race) Text(w io.Writer, results harness.Results, a Answer) error {
 	}
 	out.WriteString(a.verdict())
 	if unclear := listed(a.Ranking, func(p Place) bool { return p.Undecided }); unclear != "" && a.Conclusive {
-		fmt.Fprintf(&out, "Over %s behind, but too noisy to rule out: %s.\n", report.Format(closeEnough, workload.Percent), unclear)
+		fmt.Fprintf(&out, "Undecided, and so perhaps as good or better: %s.\n--budget 2m gives those more rounds.\n", unclear)
 	}
 	if stuck := listed(a.Ranking, func(p Place) bool { return !p.Finished }); stuck != "" {
 		fmt.Fprintf(&out, "Not ranked, as they did not finish every trial: %s.\n", stuck)
@@ -62,7 +62,7 @@ func (r Race) Text(w io.Writer, results harness.Results, a Answer) error {
 			a.choice(), report.Format(a.VsReference, workload.Number))
 	}
 	if a.MattersIsBound {
-		fmt.Fprintf(&out, "Even the finest tasks showed no difference in throughput. Any that noise hid stops mattering by about %s a task.\n", formatTime(a.MattersBelowNs))
+		fmt.Fprintf(&out, "Even the finest tasks showed no lock to be behind in throughput. Any gap that noise hid stops mattering by about %s a task.\n", formatTime(a.MattersBelowNs))
 	} else if a.MattersBelowNs > 0 {
 		fmt.Fprintf(&out, "Above about %s a task the choice stops mattering for throughput: all ranked locks are then within %s.\n",
 			formatTime(a.MattersBelowNs), report.Format(negligible, workload.Percent))
@@ -79,13 +79,15 @@ func (a Answer) verdict() string {
 	case !a.Conclusive:
 		return fmt.Sprintf("No answer: there were too few trials to tell locks apart. Use %s, or raise --trials.\n", a.choice())
 	case a.NoDifference:
-		return fmt.Sprintf("No difference: for %s, these trials cannot tell the locks apart. Use %s.\n", a.Goal, a.choice())
+		return fmt.Sprintf("No difference: for %s, every lock that finished is equivalent to the best. Use %s.\n", a.Goal, a.choice())
+	case !slices.ContainsFunc(a.Ranking, Place.behind) && slices.ContainsFunc(a.Ranking, func(p Place) bool { return p.Undecided }):
+		return fmt.Sprintf("No winner: for %s, no lock is shown to be behind the best. For now, use %s.\n", a.Goal, a.choice())
 	case others == "":
-		return fmt.Sprintf("Winner for %s: %s, and nothing ties with it.\n", a.Goal, a.choice())
+		return fmt.Sprintf("Best for %s: %s. No other lock is shown to be equivalent.\n", a.Goal, a.choice())
 	}
-	verdict := fmt.Sprintf("Winner for %s: %s.\nTied with it: %s.\n", a.Goal, a.choice(), others)
+	verdict := fmt.Sprintf("Best for %s: %s.\nEquivalent to it: %s.\n", a.Goal, a.choice(), others)
 	if a.Recommended != plainLock && slices.Contains(a.Tied, plainLock) {
-		verdict += "So a plain sync.Mutex will do as well, as far as these trials show.\n"
+		verdict += "So a plain sync.Mutex will do as well.\n"
 	}
 	return verdict
 }

@@ -49,8 +49,8 @@ func (d *ABP[T]) Push(item T) error {
 		}
 		// Thieves have taken everything.
 		bottom = 0
-		d.bottom.Store(0)
-		d.top.Store(restamped(top))
+		d.bottom.StoreRelease(0)
+		d.top.StoreRelease(restamped(top))
 	}
 	d.items[bottom].Set(item)
 	d.bottom.StoreRelease(bottom + 1)
@@ -70,7 +70,7 @@ func (d *ABP[T]) Pop() (item T, found bool) {
 	if top := d.top.Load(); top&indexMask >= last {
 		d.bottom.StoreRelease(0)
 		if top&indexMask > last || !d.top.CompareAndSwap(top, restamped(top)) {
-			d.top.Store(restamped(top))
+			d.top.StoreRelease(restamped(top))
 			return none, false
 		}
 	}

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
 	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/locks/hw"
 )
 
 // A script has the number of items at the start, the owner's word, and a word for each
@@ -42,6 +44,7 @@ var randomScripts = []script{
 
 func TestExplore(t *testing.T) {
 	for _, kind := range Kinds() {
+		t.Run(kind.Name+"/alone", func(t *testing.T) { explore.Check(t, explore.Scenario{Build: breathe(kind)}) })
 		for _, s := range exhaustiveScripts {
 			t.Run(kind.Name+"/"+s.name, func(t *testing.T) {
 				explore.Check(t, explore.Scenario{Preemptions: s.preemptions, Delays: 1, PlainData: true, Build: s.on(kind)})
@@ -69,6 +72,48 @@ func nearOverflow(d Deque[int]) {
 		d.top.Store(index)
 		d.bottom.Store(index)
 		d.claim.Store(index)
+	}
+}
+
+// contents returns the whole array in use.
+func contents(d Deque[int]) (items []int) {
+	var cells []hw.Cell[int]
+	switch d := d.(type) {
+	case *ABP[int]:
+		cells = d.items
+	case *ChaseLev[int]:
+		cells = d.items
+	case *Locked[int]:
+		cells = d.items
+	case *TryLock[int]:
+		cells = d.items
+	}
+	for i := range cells {
+		items = append(items, cells[i].Peek())
+	}
+	return items
+}
+
+// breathe fills and empties a deque, whose array must follow.
+func breathe(kind Kind) func(*explore.Run) func() error {
+	const most = 8
+	return func(*explore.Run) func() error {
+		d, _ := New[int](kind.Name, Options{Capacity: map[bool]int{false: 1, true: most}[kind.Bounded]})
+		return func() error {
+			for item := range most {
+				_ = d.Push(item + 1)
+			}
+			full := len(contents(d))
+			for range most {
+				if item, _ := d.Pop(); slices.Contains(contents(d), item) {
+					return fmt.Errorf("item %d was popped, and is still kept from the collector", item)
+				}
+			}
+			if empty := len(contents(d)); full != most || kind.Name == "trylock" && empty == full {
+				return fmt.Errorf("the array had %d cells for %d items, and %d for none", full, most, empty)
+			}
+			return nil
+		}
 	}
 }
 

@@ -157,6 +157,6 @@ func (d *TryLock[T]) stealLocked(buf []T) (int, Outcome) {
 	for i := range n {
 		buf[i] = d.items.at(top + uint64(i)).Take()
 	}
-	d.top.Store(claim)
+	d.top.StoreRelease(claim)
 	return n, Success
 }

@@ -4,6 +4,7 @@ package forkjoin
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"testing"
 
@@ -84,19 +85,20 @@ func meetings(n int) program {
 	}
 }
 
-// offering needs a worker that has taken back its own task to offer the next.
+// offering needs a worker that has taken back its own task to offer that task's forks.
 func offering(r *explore.Run, p *Pool) {
 	mustRun(r, p, func(w *Worker, _ int) int {
 		var busy, m runtest.Meeting
 		blocker := Fork(w, func(*Worker, int) int { busy.Meet(); m.Meet(); return 0 }, 0)
 		busy.Meet()
-		own := Fork(w, func(*Worker, int) int { return 0 }, 0)
-		own.Join(w)
-		var last runtest.Meeting
-		child := Fork(w, func(*Worker, int) int { last.Meet(); return 1 }, 0)
-		m.Meet()
-		last.Meet()
-		return blocker.Join(w) + child.Join(w)
+		own := Fork(w, func(w *Worker, _ int) int {
+			var last runtest.Meeting
+			child := Fork(w, func(*Worker, int) int { last.Meet(); return 1 }, 0)
+			m.Meet()
+			last.Meet()
+			return child.Join(w)
+		}, 0)
+		return own.Join(w) + blocker.Join(w)
 	}, 0, 1)
 }
 
@@ -136,9 +138,8 @@ func panicking(r *explore.Run, p *Pool) {
 					return 0
 				}, 0))
 			}
-			for i := range futures {
-				futures[i].Join(w)
-			}
+			futures[0].Join(w)
+			r.Failf("Join returned for a task that panicked")
 			return 0
 		}, 0)
 	})
@@ -159,6 +160,30 @@ func interrupted(r *explore.Run, p *Pool) {
 	})
 }
 
+// both has two halves meet, and then has the second panic under a parent that recovers.
+func both(r *explore.Run, p *Pool) {
+	var m runtest.Meeting
+	runtest.RequirePanic(r, "boom", func() {
+		_, _ = Run(context.Background(), p, func(w *Worker, _ int) int {
+			defer func() { _ = recover() }()
+			Both(w, func(*Worker, int) int { m.Meet(); return 0 }, 0, 0)
+			Both(w, func(_ *Worker, half int) int {
+				if half == 2 {
+					panic("boom")
+				}
+				return 0
+			}, 1, 2)
+			return 0
+		}, 0)
+	})
+}
+
+func unjoined(r *explore.Run, p *Pool) {
+	if _, err := Run(context.Background(), p, func(w *Worker, _ int) int { Fork(w, fib, 1); return 0 }, 0); !errors.Is(err, errUnjoined) {
+		r.Failf("a fork that was never joined gave %v", err)
+	}
+}
+
 func TestExplore(t *testing.T) {
 	two, three := Options{Workers: 2}, Options{Workers: 3}
 	for _, tc := range []struct {
@@ -166,6 +191,9 @@ func TestExplore(t *testing.T) {
 		scenario explore.Scenario
 	}{
 		{"pruning", scenario(two, 1, pruning, offering)},
+		{"handed-down", scenario(Options{Workers: 2, NoStealing: true}, 1, meetings(1), unjoined, meetings(1))},
+		{"both", scenario(two, 1, both)},
+		{"meetings-locked", scenario(Options{Workers: 2, Deque: "locked"}, 2, meetings(2))},
 		{"meetings", scenario(two, 2, meetings(3))},
 		{"interrupted", scenario(two, 2, interrupted)},
 		{"panicking", scenario(two, 1, panicking, tree(2, 1))},

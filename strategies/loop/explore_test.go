@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
+	"github.com/locklab/locklab/strategies/deque"
 )
 
 // A shape is a loop, and what its body does.
@@ -39,13 +40,23 @@ func (s shape) build(r *explore.Run) func() error {
 	}
 	l, _ := New(s.scheduler, s.tasks, s.workers, s.options)
 	kind, _ := Find(s.scheduler)
-	runs := make([]int, s.tasks)
+	runs, foreign := make([]int, s.tasks), make([]int, s.workers)
+	var stalls []stall
+	if kind.Deques {
+		stalls = watchStalls(r, l)
+	}
 	for worker := range s.workers {
 		r.Go(func() {
 			stopped := false
 			l.Work(worker, func(task int) bool {
 				if r.Step(); stopped {
 					r.Failf("a worker went on after the loop was stopped")
+				}
+				if first, end := l.block(worker); task < first || task >= end {
+					foreign[worker]++
+				}
+				if l.workers[worker].dry {
+					r.Failf("a task ran in time that counts as idle")
 				}
 				if runs[task]++; s.slow && worker == 0 {
 					r.Settle()
@@ -62,8 +73,54 @@ func (s shape) build(r *explore.Run) func() error {
 		if slices.Max(runs) != 1 || s.stopAt == 0 && slices.Min(runs) != 1 {
 			return fmt.Errorf("exactly once: the tasks ran %v times", runs)
 		}
+		for worker, n := range foreign {
+			if stolen := l.Stats(worker).Stolen; kind.Moves && n > stolen {
+				return fmt.Errorf("worker %d ran %d tasks of others, and stole %d", worker, n, stolen)
+			}
+		}
+		for i := range stalls {
+			if stalls[i].robbers.Load() != 0 || stalls[i].storing.Load() != 0 {
+				return fmt.Errorf("worker %d still seems to be robbed, or to be storing", i)
+			}
+		}
 		return s.checkStats(r, l)
 	}
+}
+
+// A watchedEnd checks, at each steal and push, the marks that the statistics rest on.
+type watchedEnd struct {
+	deque.Deque[int32]
+	deque.Thief[int32]
+	run    *explore.Run
+	stall  *stall
+	worker *worker
+}
+
+func (e watchedEnd) StealHalf(loot []int32) (int, deque.Outcome) {
+	if e.stall.robbers.Load() == 0 || !e.worker.dry {
+		e.run.Failf("a steal is not counted at its victim, or counts as busy time")
+	}
+	return e.Thief.StealHalf(loot)
+}
+
+func (e watchedEnd) Push(task int32) error {
+	if e.stall.storing.Load() == 0 {
+		e.run.Failf("loot is stored with no mark of that")
+	}
+	return e.Deque.Push(task)
+}
+
+func watchStalls(r *explore.Run, l *Loop) []stall {
+	s, _ := setUpStealer(l)
+	l.scheduler = s.work
+	for i := range s.stalls {
+		own := &s.stalls[i]
+		own.deque = watchedEnd{Deque: own.deque, run: r, stall: own}
+		for victim, thief := range own.thieves {
+			own.thieves[victim] = watchedEnd{Thief: thief, run: r, stall: &s.stalls[victim], worker: &l.workers[i]}
+		}
+	}
+	return s.stalls
 }
 
 const (
@@ -86,7 +143,7 @@ func (s shape) checkStats(r *explore.Run, l *Loop) error {
 		}
 	}
 	kind, _ := Find(s.scheduler)
-	if _, end := l.block(0); s.slow && !kind.Dices && l.Stats(0).Tasks >= end {
+	if _, end := l.block(0); s.slow && (kind.Moves || s.scheduler == "central") && l.Stats(0).Tasks >= end {
 		return fmt.Errorf("the slow worker ran %d tasks, while the others idled", l.Stats(0).Tasks)
 	}
 	if steals != victimised {
@@ -97,9 +154,9 @@ func (s shape) checkStats(r *explore.Run, l *Loop) error {
 
 func TestExplore(t *testing.T) {
 	defer func(normal func(func())) { spawn = normal }(spawn)
-	schedulers := []shape{{scheduler: "central"}, {scheduler: "balance"}, {scheduler: "monitor"}, {scheduler: "dice"}}
-	for _, deque := range []string{"chaselev", "locked", "trylock", "abp"} {
-		schedulers = append(schedulers, shape{scheduler: "steal", options: Options{Deque: deque}})
+	schedulers := []shape{{scheduler: "static"}, {scheduler: "cyclic"}, {scheduler: "central"}, {scheduler: "balance"}, {scheduler: "monitor"}, {scheduler: "dice"}}
+	for _, name := range []string{"chaselev", "locked", "trylock", "abp"} {
+		schedulers = append(schedulers, shape{scheduler: "steal", options: Options{Deque: name}})
 	}
 	for _, base := range schedulers {
 		with := func(workers, tasks int, slow bool, stopAt int) shape {

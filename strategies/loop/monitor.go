@@ -51,7 +51,7 @@ func (p *post) assign(tasks taskRange, estimate uint64) {
 }
 
 func (p *post) resume() {
-	p.stopped.Store(0)
+	p.stopped.StoreRelease(0)
 	p.note.Wake()
 }
 
@@ -77,7 +77,7 @@ func (m *monitor) work(w *worker) {
 			w.runDry()
 		}
 		p.tasks.Set(tasks)
-		p.stopped.Store(1)
+		p.stopped.StoreRelease(1)
 		m.note.Wake()
 		p.note.Sleep() // Each stop has exactly one wake-up.
 		if tasks = p.tasks.Get(); tasks.len() == 0 {
@@ -135,10 +135,10 @@ func (m *monitor) awaitThief(first int) int {
 func (m *monitor) findTasksFor(thief *post) bool {
 	for index := m.slowest(); index >= 0 && m.loop.running(); index = m.slowest() {
 		victim := &m.posts[index]
-		for victim.wanted.Store(1); victim.stopped.Load() == 0; {
+		for victim.wanted.StoreRelease(1); victim.stopped.Load() == 0; {
 			m.note.Sleep()
 		}
-		victim.wanted.Store(0)
+		victim.wanted.StoreRelease(0)
 		kept := victim.tasks.Get()
 		if kept.len() == 0 {
 			continue // It finished first, and is now a thief itself.

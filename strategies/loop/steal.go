@@ -39,6 +39,14 @@ type stall struct {
 }
 
 func newStealer(l *Loop) (scheduler, error) {
+	s, err := setUpStealer(l)
+	if err != nil {
+		return nil, err
+	}
+	return s.work, nil
+}
+
+func setUpStealer(l *Loop) (*stealer, error) {
 	choose, err := findVictimPolicy(l.options.Victim)
 	if err != nil {
 		return nil, err
@@ -50,7 +58,7 @@ func newStealer(l *Loop) (scheduler, error) {
 			return nil, err
 		}
 	}
-	return s.work, nil
+	return s, nil
 }
 
 // setUp fills a worker's deque, and gives every other worker a thief on it.

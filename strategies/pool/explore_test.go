@@ -13,12 +13,21 @@ import (
 	"github.com/locklab/locklab/strategies/internal/runtest"
 )
 
+// filtered marks a job that the filter has seen.
+const filtered = 1
+
 // A program is what worker 0 does with a pool.
 type program func(*explore.Run, *Pool)
 
 func scenario(workers, capacity, preemptions int, programs ...program) explore.Scenario {
 	return explore.Scenario{Preemptions: preemptions, Delays: 1, PlainData: workers == 2, Build: func(r *explore.Run) func() error {
-		reverse := func(tasks []Task) { r.Step(); slices.Reverse(tasks) }
+		reverse := func(tasks []Task) {
+			r.Step()
+			slices.Reverse(tasks)
+			for _, t := range tasks {
+				t.Priority = filtered
+			}
+		}
 		p, _ := New(Options{Workers: workers, Capacity: capacity, Manual: true, Lock: "tas", Filters: []Filter{reverse}})
 		runtest.Start(r, p, workers, func() {
 			for _, run := range programs {
@@ -38,7 +47,10 @@ func mustRun(r *explore.Run, p *Pool, submitter func(*Worker)) {
 // A tally counts the runs of each index.
 type tally []hw.Cell[int]
 
-func (c tally) count(_ *Worker, from, to int) {
+func (c tally) count(w *Worker, from, to int) {
+	if w.depth != 1 {
+		panic("a task runs inside another")
+	}
 	for i := from; i < to; i++ {
 		c[i].Set(c[i].Peek() + 1)
 	}
@@ -77,6 +89,36 @@ func rounds(count, n int, diced bool) program {
 		})
 		runs.require(r, count)
 	}
+}
+
+// dicedAmid submits a task while another is diced. Each has passed the filter when it runs.
+func dicedAmid(r *explore.Run, p *Pool) {
+	runs := make(tally, 3)
+	jobs := []*Job{{Run: runs.count, Grain: 1}, {Run: runs.count}}
+	mustRun(r, p, func(w *Worker) {
+		w.Submit(Task{jobs[0], 0, 2})
+		w.Submit(Task{jobs[1], 2, 3})
+	})
+	if runs.require(r, 1); jobs[0].Priority != filtered || jobs[1].Priority != filtered {
+		r.Failf("a task ran that no filter saw")
+	}
+}
+
+// handedOn needs a sleeping worker to wake for what a task submits.
+func handedOn(r *explore.Run, p *Pool) {
+	var m runtest.Meeting
+	mustRun(r, p, func(w *Worker) {
+		w.Submit(Task{Job: &Job{Run: func(w *Worker, _, _ int) {
+			w.Submit(Task{Job: &Job{Run: func(*Worker, int, int) { m.Meet() }}})
+			m.Meet()
+		}}})
+	})
+}
+
+func barrierInATask(r *explore.Run, p *Pool) {
+	runtest.RequirePanic(r, "pool: a task called Barrier, and would wait for itself", func() {
+		_ = p.Run(context.Background(), func(w *Worker) { w.Submit(Task{Job: &Job{Run: func(w *Worker, _, _ int) { w.Barrier() }}}) })
+	})
 }
 
 // nested has tasks submit more.
@@ -149,7 +191,8 @@ func TestExplore(t *testing.T) {
 		name     string
 		scenario explore.Scenario
 	}{
-		{"two-tasks", scenario(2, 4, 2, rounds(1, 2, false))},
+		{"handed-on", scenario(2, 4, 1, handedOn, barrierInATask)},
+		{"diced-amid", scenario(2, 4, 2, dicedAmid)},
 		{"full-queue", scenario(2, 1, 1, rounds(1, 4, false))},
 		{"dicing", scenario(2, 4, 1, rounds(2, 3, true))},
 		{"nested", scenario(2, 1, 1, nested(2, 2))},

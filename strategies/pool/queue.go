@@ -13,8 +13,8 @@ type level struct {
 	_     hw.Pad
 	mutex *Mutex
 	room  []Task
-	tasks []Task    // a part of room
-	size  hw.Uint64 // len(tasks), which may be read without the lock
+	tasks hw.Cell[[]Task] // a part of room
+	size  hw.Uint64       // the number of tasks, which may be read without the lock
 	_     hw.Pad
 }
 
@@ -22,23 +22,25 @@ func (l *level) len() int { return int(l.size.Load()) }
 
 // keep sets the tasks, with a full fence for the sake of sleeping workers.
 func (l *level) keep(tasks []Task) {
-	l.tasks = tasks
+	l.tasks.Set(tasks)
 	l.size.Store(uint64(len(tasks)))
 }
 
 // add takes as many tasks as fit, and returns how many.
 func (l *level) add(tasks []Task) int {
-	n := min(len(tasks), len(l.room)-len(l.tasks))
-	if len(l.tasks)+n > cap(l.tasks) {
-		l.tasks = l.room[:copy(l.room, l.tasks)]
+	held := l.tasks.Get()
+	n := min(len(tasks), len(l.room)-len(held))
+	if len(held)+n > cap(held) {
+		held = l.room[:copy(l.room, held)]
 	}
-	l.keep(append(l.tasks, tasks[:n]...))
+	l.keep(append(held, tasks[:n]...))
 	return n
 }
 
 // pass moves up to n tasks to the next level. They arrive before they leave, so one who looks down the levels in order misses none.
 func (l *level) pass(next *level, n int) {
-	l.keep(l.tasks[next.add(l.tasks[:min(n, len(l.tasks))]):])
+	held := l.tasks.Get()
+	l.keep(held[next.add(held[:min(n, len(held))]):])
 }
 
 func (p *Pool) queued() int { return p.prefilter.len() + p.reorder.len() + p.ready.len() }
@@ -52,7 +54,7 @@ func (p *Pool) schedule(worker int) {
 	defer inner.Unlock()
 	p.prefilter.pass(&p.reorder, p.options.Capacity)
 	for _, filter := range p.options.Filters {
-		filter(p.reorder.tasks)
+		filter(p.reorder.tasks.Get())
 	}
 }
 
@@ -61,28 +63,30 @@ func (p *Pool) schedule(worker int) {
 func (p *Pool) checkOut(worker int, inbox []Task) []Task {
 	outer, workers := p.ready.mutex.handles[worker], len(p.workers)
 	outer.Lock()
-	if len(p.ready.tasks) == 0 {
+	if p.ready.len() == 0 {
 		inner := p.reorder.mutex.handles[worker]
 		inner.Lock()
 		p.dice()
-		p.reorder.pass(&p.ready, max(len(p.reorder.tasks)/sparing(), 1))
+		p.reorder.pass(&p.ready, max(p.reorder.len()/sparing(), 1))
 		inner.Unlock()
 	}
-	n := min(max(p.queued()/(sparing()*workers), 1), len(p.ready.tasks), len(inbox))
-	copy(inbox, p.ready.tasks[:n])
-	p.ready.keep(p.ready.tasks[n:])
+	ready := p.ready.tasks.Get()
+	n := min(max(p.queued()/(sparing()*workers), 1), len(ready), len(inbox))
+	copy(inbox, ready[:n])
+	p.ready.keep(ready[n:])
 	outer.Unlock()
 	return inbox[:n]
 }
 
 // dice splits the reorder buffer's tasks in place, when there are too few to keep every worker busy.
 func (p *Pool) dice() {
-	have, want := len(p.reorder.tasks), min(busyShare()*len(p.workers), p.options.Capacity)
+	held := p.reorder.tasks.Get()
+	have, want := len(held), min(busyShare()*len(p.workers), p.options.Capacity)
 	if have == 0 || have > want/2 || p.options.NoDicing || len(p.workers) == 1 {
 		return
 	}
 	diced := p.diced[:0]
-	for _, t := range p.reorder.tasks {
+	for _, t := range held {
 		pieces, length := 1, t.To-t.From
 		if t.Grain > 0 {
 			pieces = max(min(want/have, length/t.Grain), 1)

@@ -87,7 +87,8 @@ func (w *Worker) work(done func() bool) {
 			}
 			w.finished = 0
 		default:
-			p.crew.Event.Await(func() bool { return p.crew.Halted() || done() || p.queued() > 0 })
+			// Nobody tells of room in the queue, so done must look for that after the queue was seen empty.
+			p.crew.Event.Await(func() bool { return p.crew.Halted() || p.queued() > 0 || done() })
 		}
 	}
 }
@@ -101,7 +102,6 @@ func (w *Worker) refill() bool {
 		return false
 	}
 	w.inbox = p.checkOut(w.Index, w.room[:hw.Limit(inboxSize, 2)])
-	p.crew.Event.Notify() // A sleeper may want the pieces of a diced task, or the room that was made.
 	return len(w.inbox) > 0
 }
 

@@ -5,65 +5,97 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/locklab/locklab/locks/hw"
 )
 
-// Latency measures how long a cache line takes to move between two CPUs, in
-// nanoseconds: half of a round trip, in the fastest of several batches.
+// A TransferProbe times a cache line's move between two threads. One calls Measure while the other calls Answer.
 //
-// Invariant: the ball is odd when it is b's turn to raise it, and even when it is a's.
-func Latency(a, b int) (float64, error) {
-	const batches, trips, done = 8, 128, math.MaxUint64
-	court := new(struct {
-		_    hw.Pad
-		ball hw.Uint64
-		_    hw.Pad
-	})
-	fastest, pinned := time.Hour, make(chan error, 2)
-	// await gives up if the other side has.
-	await := func(n uint64) bool {
-		for {
-			if now := court.ball.Load(); now >= n {
-				return now != done
+// Invariant: the word is odd when it is the answering thread's turn to raise it, and even when it is the other's.
+type TransferProbe struct {
+	_    hw.Pad
+	word atomic.Uint64
+	_    hw.Pad
+}
+
+const (
+	probeTime  = time.Millisecond
+	probeLimit = 50 * time.Millisecond
+	probeEnded = math.MaxUint64
+)
+
+// await reports false if the other thread has ended the probe, or the deadline has passed.
+func (p *TransferProbe) await(n uint64, deadline time.Duration) bool {
+	const spinsPerYield = 1 << 12 // The other thread may be waiting for a CPU.
+	for spins := 1; ; spins++ {
+		if now := p.word.Load(); now >= n {
+			return now != probeEnded
+		}
+		if spins%spinsPerYield == 0 {
+			if hw.Yield(); hw.Now() > deadline {
+				return false
 			}
 		}
 	}
-	// A locked thread ends with its goroutine, and takes its affinity with it.
-	play := func(cpu int, rally func()) {
-		runtime.LockOSThread()
-		err := Pin(cpu)
-		if err == nil {
-			rally()
-		}
-		court.ball.Store(done)
-		pinned <- err
+}
+
+// Answer returns when Measure does.
+func (p *TransferProbe) Answer() {
+	for n := uint64(1); p.await(n, math.MaxInt64) && p.word.CompareAndSwap(n, n+1); {
+		n += 2
 	}
+}
+
+// Measure returns nanoseconds: half of a round trip, in the median of about a millisecond's batches.
+// It returns 0 if the two threads seldom ran at once.
+func (p *TransferProbe) Measure() float64 {
+	const trips, fewest, most = 64, 5, 512
+	defer p.end()
+	batches := make([]time.Duration, 0, most)
+	for n, began := uint64(0), hw.Now(); len(batches) < fewest || len(batches) < most && hw.Now()-began < probeTime; {
+		batchBegan := hw.Now()
+		for range trips {
+			if !p.word.CompareAndSwap(n, n+1) || !p.await(n+2, began+probeLimit) {
+				return 0
+			}
+			n += 2
+		}
+		batches = append(batches, hw.Now()-batchBegan)
+	}
+	slices.Sort(batches)
+	return float64(batches[len(batches)/2]) / (2 * trips)
+}
+
+func (p *TransferProbe) end() { p.word.Store(probeEnded) }
+
+// Latency measures how long a cache line takes to move between two CPUs, in nanoseconds.
+func Latency(a, b int) (ns float64, err error) {
 	if runtime.GOMAXPROCS(0) < 2 {
 		return 0, errors.New("two threads cannot run at once")
 	}
-	go play(b, func() {
-		for n := uint64(1); await(n); n += 2 {
-			court.ball.StoreRelease(n + 1)
+	probe, pinned := new(TransferProbe), make(chan error, 2)
+	// A locked thread ends with its goroutine, and takes its affinity with it.
+	on := func(cpu int, f func()) {
+		runtime.LockOSThread()
+		err := Pin(cpu)
+		if err == nil {
+			f()
 		}
-	})
-	go play(a, func() {
-		for n := uint64(0); n < 2*batches*trips; {
-			began := time.Now()
-			for range trips {
-				if !court.ball.CompareAndSwap(n, n+1) || !await(n+2) {
-					return
-				}
-				n += 2
-			}
-			fastest = min(fastest, time.Since(began))
-		}
-	})
+		probe.end()
+		pinned <- err
+	}
+	go on(b, probe.Answer)
+	go on(a, func() { ns = probe.Measure() })
 	if first, second := <-pinned, <-pinned; first != nil || second != nil {
 		return 0, cmp.Or(first, second)
 	}
-	return float64(fastest) / (2 * trips), nil
+	if ns == 0 {
+		return 0, errors.New("other programs kept the two threads from running at once")
+	}
+	return ns, nil
 }
 
 // TransferTime is the latency between the first two CPUs that compact pinning would use.

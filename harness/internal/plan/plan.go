@@ -34,6 +34,10 @@ type Settings struct {
 	Shard  Shard `json:"shard,omitzero"`
 	// CPULimit, if set, is the number of CPUs to which the host was narrowed.
 	CPULimit int `json:"cpus,omitempty"`
+	// Budget, if set, is the run's whole time. What the planned rounds leave of it goes to rankings that are undecided.
+	Budget time.Duration `json:"budget_ns,omitempty"`
+	// Margin is how far from the best a row may be and count as equivalent, as a share. Zero means 5%.
+	Margin float64 `json:"margin,omitempty"`
 }
 
 // An Experiment is the cross product of some lists of parameters.
@@ -82,6 +86,9 @@ func (l Planner) CPUs(pin string) (int, error) {
 func (l Planner) Plan(s Settings, experiments []Experiment) (plan Plan, notes []string, err error) {
 	if s.Trials < 1 || s.Trials > workload.MaxTrials {
 		return Plan{}, nil, fmt.Errorf("--trials: %d is not a whole number from 1 to %d", s.Trials, workload.MaxTrials)
+	}
+	if err := s.checkJudging(); err != nil {
+		return Plan{}, nil, err
 	}
 	s.Pin = strings.ToLower(s.Pin)
 	cpus, err := l.CPUs(s.Pin)
@@ -212,7 +219,22 @@ func (p Plan) Check() error {
 	if p.Trials < 1 || configs < 1 || configs > workload.MaxTrials/p.Trials {
 		return fmt.Errorf("its plan does not have 1 to %d trials", workload.MaxTrials)
 	}
+	return p.checkJudging()
+}
+
+func (s Settings) checkJudging() error {
+	switch {
+	case s.Budget < 0 || s.Budget > workload.MaxTimeout:
+		return fmt.Errorf("--budget: %v is out of range: use a time up to %v", s.Budget, workload.MaxTimeout)
+	case !(s.Margin >= 0 && s.Margin <= 1):
+		return fmt.Errorf("--margin: %v%% is not a percentage from 0 to 100", 100*s.Margin)
+	}
 	return nil
+}
+
+// HasRound reports whether a trial's number is one of the plan's: a planned round, or a further one that its budget allows.
+func (p Plan) HasRound(trial int) bool {
+	return trial >= 0 && (trial < p.Trials || p.Budget > 0 && trial < workload.MaxTrials)
 }
 
 func (e Experiment) idleLists() []string {

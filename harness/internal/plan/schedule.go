@@ -62,6 +62,17 @@ func (p Plan) Schedule(done []record.Record) []Slot {
 	return todo
 }
 
+// FurtherRound returns the trials of a round past the planned ones, in the order they run. configs has those of each experiment.
+func (p Plan) FurtherRound(trial int, configs map[string][]record.Params) (round []Slot) {
+	for i := range p.Experiments {
+		for _, params := range configs[p.Experiments[i].Name] {
+			round = append(round, Slot{&p.Experiments[i], params, trial})
+		}
+	}
+	rand.New(rand.NewPCG(p.Seed, uint64(trial))).Shuffle(len(round), func(i, j int) { round[i], round[j] = round[j], round[i] })
+	return round
+}
+
 // Remaining returns how many trials of the plan are not done, and a guess at how long they take.
 func (l Planner) Remaining(p Plan, done []record.Record) (trials int, estimate time.Duration, err error) {
 	cpus, err := l.CPUs(p.Pin)

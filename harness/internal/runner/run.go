@@ -13,6 +13,10 @@ import (
 // hands each record to emit. A trial that fails or hangs is a record like any
 // other. Run stops early only if emit fails, no child can start, or ctx ends.
 func Run(ctx context.Context, l plan.Planner, p plan.Plan, done []record.Record, emit func(record.Record) error) error {
+	return perform(ctx, l, p, p.Schedule(done), done, emit)
+}
+
+func perform(ctx context.Context, l plan.Planner, p plan.Plan, todo []plan.Slot, done []record.Record, emit func(record.Record) error) error {
 	order, err := l.Host.Place(p.Pin)
 	if err != nil {
 		return err
@@ -35,7 +39,6 @@ func Run(ctx context.Context, l plan.Planner, p plan.Plan, done []record.Record,
 	for _, r := range done {
 		tally(r)
 	}
-	todo := p.Schedule(done)
 	for i, s := range todo {
 		w, err := l.Workloads.Find(s.Experiment.Workload)
 		if err != nil {

@@ -52,6 +52,8 @@ type Session struct {
 
 	planner plan.Planner
 	folder  *store.Folder
+	// lastEnded is when the last trial ended, or measuring began.
+	lastEnded time.Time
 }
 
 // Start begins a session for the manifest's plan.
@@ -93,16 +95,28 @@ func (s *Session) Measure(ctx context.Context, limit time.Duration, each func(re
 		ctx, cancel = context.WithTimeoutCause(ctx, limit, errLimit)
 		defer cancel()
 	}
-	err := Run(ctx, s.planner, s.Results.Plan, s.Results.Records, func(r record.Record) (saveErr error) {
-		if s.Results.Records = append(s.Results.Records, r); s.folder != nil {
-			saveErr = s.folder.Append(r)
+	if s.lastEnded = time.Now(); s.folder != nil {
+		if err := s.folder.SaveManifest(); err != nil {
+			return err
 		}
-		return errors.Join(saveErr, each(r))
-	})
+	}
+	err := Run(ctx, s.planner, s.Results.Plan, s.Results.Records, s.keeping(each))
 	if errors.Is(err, context.DeadlineExceeded) && errors.Is(context.Cause(ctx), errLimit) {
 		return nil
 	}
 	return err
+}
+
+// keeping returns a function that times and saves a record, and then calls each.
+func (s *Session) keeping(each func(record.Record) error) func(record.Record) error {
+	return func(r record.Record) (saveErr error) {
+		now := time.Now()
+		r.WallSeconds, s.lastEnded = now.Sub(s.lastEnded).Round(time.Microsecond).Seconds(), now
+		if s.Results.Records = append(s.Results.Records, r); s.folder != nil {
+			saveErr = s.folder.Append(r)
+		}
+		return errors.Join(saveErr, each(r))
+	}
 }
 
 var errLimit = errors.New("the session's time is up")

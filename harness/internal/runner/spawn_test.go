@@ -114,3 +114,16 @@ func TestAConfigurationThatKeepsTimingOutIsGivenUp(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyWorkersOnSeveralCPUsTimeATransfer(t *testing.T) {
+	for _, pin := range []string{"compact", "none"} {
+		for _, r := range runPlan(t, testPlan(t, plan.Settings{Trials: 1, Pin: pin}, lists{"threads": "1,2,5"})) {
+			cpus, _ := testLab().CPUs(pin)
+			several := cpus > 1 && len(slices.Compact(slices.Sorted(slices.Values(r.CPUs)))) > 1
+			// On a busy host the two threads may never meet, and the record must then say so.
+			if ns := r.Metrics["transfer_ns"]; (ns > 0 || hasWarning(r, "transfer")) != several {
+				t.Errorf("%s, on the CPUs %v: %v ns", pin, r.CPUs, ns)
+			}
+		}
+	}
+}

@@ -38,6 +38,8 @@ type Folder struct {
 	records  *os.File // holds the lock
 	size     int64    // of the whole lines in records
 	lastSync time.Time
+	// changed says that the manifest has yet to be written. A dry run or a refusal thus leaves the folder as it was.
+	changed bool
 }
 
 // CreateFolder starts a run in dir. It refuses a folder that holds a manifest,
@@ -69,7 +71,7 @@ func CreateFolder(dir string, m Manifest, derived ...string) (*Folder, error) {
 }
 
 func (f *Folder) writeManifest(m Manifest) error {
-	f.Results.Manifest = m
+	f.Results.Manifest, f.changed = m, false
 	return replace.WriteFile(filepath.Join(f.dir, manifestFile), func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", " ")
@@ -77,7 +79,7 @@ func (f *Folder) writeManifest(m Manifest) error {
 	})
 }
 
-// ResumeFolder reopens a run, if it has the plan and the host that m has.
+// ResumeFolder reopens a run, if it has the plan and the host that m has. That plan may have more trials or a larger budget.
 func ResumeFolder(dir string, m Manifest) (*Folder, error) {
 	saved, err := ReadManifest(dir)
 	if err != nil {
@@ -87,17 +89,15 @@ func ResumeFolder(dir string, m Manifest) (*Folder, error) {
 		return nil, fmt.Errorf("cannot resume %s: %w", dir, err)
 	}
 	return openFolder(dir, func(f *Folder) error {
-		f.Results.Manifest = saved
 		if note := saved.softwareNote(m); note != "" {
 			f.Notes = append(f.Notes, "the run began with "+note)
 		}
+		next := saved.extended(m.Plan)
 		if name := m.Host.Hostname; name != saved.Host.Hostname && !slices.Contains(saved.OtherHosts, name) {
 			f.Notes = append(f.Notes, fmt.Sprintf("the shard began on %s, which has the same hardware", saved.Host.Hostname))
-			saved.OtherHosts = append(saved.OtherHosts, name)
-			if err := f.writeManifest(saved); err != nil {
-				return err
-			}
+			next.OtherHosts = append(next.OtherHosts, name)
 		}
+		f.Results.Manifest, f.changed = next, next.Plan.Settings != saved.Plan.Settings || len(next.OtherHosts) > len(saved.OtherHosts)
 		return f.load()
 	})
 }
@@ -141,8 +141,19 @@ func (f *Folder) load() error {
 	return err
 }
 
+// SaveManifest writes what resuming has changed in the manifest.
+func (f *Folder) SaveManifest() error {
+	if !f.changed {
+		return nil
+	}
+	return f.writeManifest(f.Results.Manifest)
+}
+
 // Append adds records. If that fails, the file keeps the earlier ones whole.
 func (f *Folder) Append(records ...record.Record) error {
+	if err := f.SaveManifest(); err != nil {
+		return err
+	}
 	end := io.NewOffsetWriter(f.records, f.size)
 	if err := writeLines(end, records); err != nil {
 		_ = f.records.Truncate(f.size) // If this fails too, resuming drops the torn line.

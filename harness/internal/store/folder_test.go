@@ -130,7 +130,7 @@ func TestAFolderHasOneWriter(t *testing.T) {
 func TestResumeRefusesAnotherPlanOrHost(t *testing.T) {
 	dir, saved := savedRun(t, 1)
 	for want, change := range map[string]func(*Manifest){
-		"--trials 2, not 3": func(m *Manifest) { m.Plan.Trials++ },
+		"--trials 2, not 1": func(m *Manifest) { m.Plan.Trials-- },
 		"--seed":            func(m *Manifest) { m.Plan.Seed++ },
 		"--pin":             func(m *Manifest) { m.Plan.Pin = "spread" },
 		"--timeout":         func(m *Manifest) { m.Plan.Timeout++ },

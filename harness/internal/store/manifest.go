@@ -70,10 +70,17 @@ func (m Manifest) admits(next Manifest) error {
 	if len(differences) > 0 {
 		return fmt.Errorf("it was measured with %s; resume it there, or choose another --out", strings.Join(differences, " and "))
 	}
+	m.Plan.Trials = max(m.Plan.Trials, next.Plan.Trials) // More trials extend the run.
 	if difference := m.Plan.Difference(next.Plan); difference != "" {
 		return fmt.Errorf("it holds another plan, with %s; give --resume and --out alone to finish that plan, or choose another --out", difference)
 	}
-	return nil
+	return m.Plan.Check()
+}
+
+// extended takes from a resumed run's plan the settings that may change.
+func (m Manifest) extended(next plan.Plan) Manifest {
+	m.Plan.Trials, m.Plan.Budget, m.Plan.Margin = next.Trials, max(m.Plan.Budget, next.Budget), next.Margin
+	return m
 }
 
 // softwareNote describes m's software if it is not the other's, and is empty otherwise.

@@ -110,7 +110,7 @@ func readRecords(file *os.File, p plan.Plan) (recordLog, error) {
 			log.torn = i + 1
 			break
 		}
-		if line.err == nil && (!planned[line.id.Configuration()] || line.id.Trial < 0 || line.id.Trial >= p.Trials) {
+		if line.err == nil && (!planned[line.id.Configuration()] || !p.HasRound(line.id.Trial)) {
 			line.err = errors.New("this trial is not in the folder's plan")
 		}
 		if line.err != nil {

@@ -8,9 +8,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/locklab/locklab/harness/internal/plan"
 	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 )
 
 // Results are a run's manifest and its records so far.
@@ -116,6 +118,7 @@ func (m *Manifest) absorb(other Manifest) error {
 	if difference := whole.Difference(m.Plan); difference != "" {
 		return fmt.Errorf("it holds another plan, with %s", difference)
 	}
+	m.Plan.Budget = max(m.Plan.Budget, other.Plan.Budget)
 	for _, name := range append([]string{other.Host.Hostname}, other.OtherHosts...) {
 		if name != m.Host.Hostname && !slices.Contains(m.OtherHosts, name) {
 			m.OtherHosts = append(m.OtherHosts, name)
@@ -133,9 +136,28 @@ type Gap struct {
 	Shard plan.Shard
 }
 
+// Planned counts the records of the planned rounds.
+func (r Results) Planned() (n int) {
+	for i := range r.Records {
+		if r.Records[i].Trial < r.Plan.Trials {
+			n++
+		}
+	}
+	return n
+}
+
+// Spent returns how long the trials so far took, with all that they added to the run.
+func (r Results) Spent() time.Duration {
+	var seconds float64
+	for i := range r.Records {
+		seconds += max(r.Records[i].WallSeconds, r.Records[i].Seconds)
+	}
+	return time.Duration(min(seconds*float64(time.Second), float64(2*workload.MaxTimeout)))
+}
+
 // Missing returns the trials of the plan, or of its shard, that have no record.
 func (r Results) Missing() []Gap {
-	if len(r.Records) >= r.Plan.Size() {
+	if r.Planned() >= r.Plan.Size() {
 		return nil
 	}
 	done := map[record.ID]bool{}

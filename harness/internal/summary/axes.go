@@ -8,9 +8,9 @@ import (
 	"github.com/locklab/locklab/harness/workload"
 )
 
-// Axes sorts a workload's parameters by the part they play in one table.
+// Axes sort a workload's parameters by the part they play in one table.
 type Axes struct {
-	// Contenders name the rows, and conditions split them into rankings.
+	// Contenders name the rows, and Conditions split them into rankings.
 	Contenders, Conditions []string
 	// Fixed describes the parameters that have one value throughout.
 	Fixed []string
@@ -18,6 +18,8 @@ type Axes struct {
 	Named map[string][]string
 }
 
+// FindAxes looks at the values that each parameter takes.
+// FindAxes looks at the values that each parameter takes.
 func FindAxes(w workload.Workload, configs []*Config) Axes {
 	a := Axes{Named: map[string][]string{}}
 	for _, param := range w.Params {

@@ -4,9 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 
+	"github.com/locklab/locklab/harness/internal/text"
 	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/internal/names"
 )
 
@@ -21,14 +25,35 @@ type Change struct {
 	Ratio      *float64      `json:"ratio,omitempty"`
 	Low        *float64      `json:"low,omitempty"`
 	High       *float64      `json:"high,omitempty"`
-	// Significant says that the interval leaves out 1.
+	Outcome    Outcome       `json:"outcome"`
+	// Significant says that the outcome is Changed.
 	Significant bool `json:"significant"`
+	// SmallestVisible is the least ratio, either way, that would have counted as a change. Only an undecided row with an interval has it.
+	SmallestVisible *float64 `json:"smallest_visible,omitempty"`
 	// Note says why there is no ratio or no interval.
 	Note string `json:"note,omitempty"`
 }
 
+// An Outcome is what two runs show of one configuration.
+type Outcome string
+
+// The outcomes. The interval of the ratio lies wholly outside the allowance for drift, wholly inside it, or neither.
+const (
+	Changed Outcome = "changed"
+	Same    Outcome = "same"
+	Unclear Outcome = "undecided"
+)
+
+// A Tolerance says what two runs may differ in for no reason.
+type Tolerance struct {
+	// Drift is a share.
+	Drift float64
+	// SameHardware says that a difference in the time to move a cache line is the host's state, and no part of what is compared.
+	SameHardware bool
+}
+
 // Compare matches configurations by experiment and parameters, or by parameters alone where that is unambiguous.
-func Compare(before, after []Experiment, metric string, drift float64) (changes []Change, err error) {
+func Compare(before, after []Experiment, metric string, tolerance Tolerance) (changes []Change, err error) {
 	type side struct {
 		Experiment
 		*Config
@@ -48,19 +73,19 @@ func Compare(before, after []Experiment, metric string, drift float64) (changes 
 	}
 	matched, measured := map[int]bool{}, false
 	for _, old := range olds {
-		c := Change{Experiment: old.Name, Workload: old.Workload.Name, Params: old.Params, Metric: metric, Note: "only in the first run"}
+		c := Change{Experiment: old.Name, Workload: old.Workload.Name, Params: old.Params, Metric: metric, Outcome: Unclear, Note: "only in the first run"}
 		candidates := byParams[old.Workload.Name+" "+old.Params.String()]
 		i := slices.IndexFunc(candidates, func(i int) bool { return news[i].Name == old.Name })
 		if i >= 0 || len(candidates) == 1 {
 			match := candidates[max(i, 0)]
 			matched[match], measured = true, measured || old.Estimate(metric) != nil || !old.Complete()
-			c.judge(old.Config, news[match].Config, drift)
+			c.judge(old.Config, news[match].Config, tolerance)
 		}
 		changes = append(changes, c)
 	}
 	for i, s := range news {
 		if !matched[i] {
-			changes = append(changes, Change{Experiment: s.Name, Workload: s.Workload.Name, Params: s.Params, Metric: metric, Note: "only in the second run"})
+			changes = append(changes, Change{Experiment: s.Name, Workload: s.Workload.Name, Params: s.Params, Metric: metric, Outcome: Unclear, Note: "only in the second run"})
 		}
 	}
 	switch {
@@ -86,35 +111,49 @@ func metricsOf(experiments []Experiment) []string {
 	return slices.Sorted(maps.Keys(found))
 }
 
-func (c *Change) judge(before, after *Config, drift float64) {
-	a, b := before.Estimate(c.Metric), after.Estimate(c.Metric)
+func (c *Change) judge(before, after *Config, tolerance Tolerance) {
 	switch {
 	case !before.Complete() || !after.Complete():
 		c.Note = "trials timed out or failed"
 		return
-	case a == nil || b == nil || len(a.Sample.Values) < len(before.Records) || len(b.Sample.Values) < len(after.Records):
+	case !before.whole(c.Metric) || !after.whole(c.Metric):
 		c.Note = "trials lack this metric"
 		return
 	}
-	c.Old, c.New, c.Note = &a.Center, &b.Center, "an interval needs 6 trials in each run, and figures above 0"
-	if a.Center > 0 {
+	a, b := before.Estimate(c.Metric), after.Estimate(c.Metric)
+	if c.Old, c.New = &a.Center, &b.Center; a.Center > 0 {
 		c.Ratio = new(b.Center / a.Center)
 	}
-	if !a.HasInterval() || !b.HasInterval() {
+	olds, news := a.Sample.Values, b.Sample.Values
+	switch {
+	case min(len(olds), len(news)) < fewestTrials || min(olds[0], news[0]) <= 0:
+		c.Note = "an interval needs 6 trials in each run, and figures above 0"
+		return
+	case tolerance.SameHardware && c.Metric != TransferMetric && statesDiffer(before, after):
+		c.Note = fmt.Sprintf("the host's state differs: a cache line moved in %s, then in %s", transferRange(before), transferRange(after))
 		return
 	}
-	oldLow, oldHigh := typicalRange(a)
-	newLow, newHigh := typicalRange(b)
-	if oldLow > 0 {
-		c.Low, c.High, c.Note = new(newLow/oldHigh/(1+drift)), new(newHigh/oldLow*(1+drift)), ""
-		c.Significant = (*c.Low > 1 || *c.High < 1) && a.DiffersFrom(b)
+	// The rounds of two runs have nothing in common, so nothing is paired. The interval is stretched to hold the ratio of the medians.
+	i := unpairedInterval(logarithms(news), logarithms(olds), 1-confidence)
+	low, high := min(math.Exp(i.low()), *c.Ratio), max(math.Exp(i.high()), *c.Ratio)
+	c.Low, c.High, c.Note = &low, &high, ""
+	switch allowed := 1 + tolerance.Drift; {
+	case low > allowed || high < 1/allowed:
+		c.Outcome, c.Significant = Changed, true
+	case low >= 1/allowed && high <= allowed:
+		c.Outcome = Same
+	default:
+		c.SmallestVisible = new(allowed * max(high / *c.Ratio, *c.Ratio/low))
 	}
 }
 
-// typicalRange leaves out a tenth of the trials at each end. Unlike the median's interval it does
-// not shrink as trials are added: a state that the host was in for some trials may hold for all of the next run.
-func typicalRange(e *Estimate) (low, high float64) {
-	sorted := e.Sample.Values
-	cut := len(sorted) / 10
-	return sorted[cut], sorted[len(sorted)-1-cut]
+// transferRange names the states of one configuration's trials.
+func transferRange(c *Config) string {
+	states := statesOf(c)
+	if states == nil {
+		return Format(c.Estimate(TransferMetric).Center, workload.Nanoseconds)
+	}
+	return strings.Join(names.Of(states, func(s State) string {
+		return fmt.Sprintf("%s (%s)", Format(s.Transfer, workload.Nanoseconds), text.Plural(s.Trials, "trial"))
+	}), " or ")
 }

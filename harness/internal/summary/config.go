@@ -4,6 +4,7 @@ package summary
 
 import (
 	"math"
+	"slices"
 
 	"github.com/locklab/locklab/harness/internal/store"
 	"github.com/locklab/locklab/harness/record"
@@ -15,7 +16,7 @@ const confidence = 0.95
 // A Config is one configuration with all of its trials.
 type Config struct {
 	Params record.Params
-	// Records leaves out failed trials, whose figures mean nothing.
+	// Records are in the order of their rounds. They leave out failed trials, whose figures mean nothing.
 	Records          []*record.Record
 	timeouts, failed int
 	estimates        map[string]*Estimate // by metric, as they are asked for
@@ -27,6 +28,13 @@ func (c *Config) Complete() bool { return len(c.Records) > 0 && c.timeouts == 0 
 
 func (c *Config) trials() int { return len(c.Records) + c.failed }
 
+// whole reports whether every trial ran to its end and has a metric.
+func (c *Config) whole(metric string) bool {
+	e := c.Estimate(metric)
+	return c.Complete() && e != nil && len(e.Sample.Values) == len(c.Records)
+}
+
+// Oversubscribed reports whether it had more threads than could run at once.
 func (c *Config) Oversubscribed() bool {
 	for _, r := range c.Records {
 		if r.Oversubscribed {
@@ -60,6 +68,7 @@ func Collect(results store.Results) map[string][]*Config {
 	for _, e := range results.Plan.Experiments {
 		for _, params := range e.Configs {
 			if c := byKey[key{e.Name, params.String()}]; c != nil {
+				slices.SortFunc(c.Records, func(a, b *record.Record) int { return a.Trial - b.Trial })
 				byExperiment[e.Name] = append(byExperiment[e.Name], c)
 			}
 		}
@@ -97,6 +106,7 @@ func (c *Config) measure(metric string) *Estimate {
 	return NewEstimate(values)
 }
 
+// HasInterval is false with too few trials.
 func (e *Estimate) HasInterval() bool { return !math.IsInf(e.Lo, 0) && !math.IsInf(e.Hi, 0) }
 
 // Spread is the interval's longer arm, as a share of the median.
@@ -106,11 +116,6 @@ func (e *Estimate) Spread() float64 {
 		return 0
 	}
 	return arm / math.Abs(e.Center)
-}
-
-// DiffersFrom is one test, by itself, of whether two estimates differ.
-func (e *Estimate) DiffersFrom(other *Estimate) bool {
-	return benchmath.AssumeNothing.Compare(e.Sample, other.Sample).P < alpha
 }
 
 // NewEstimate sorts the values in place. There must be some.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/harness/workload"
-	"golang.org/x/perf/benchmath"
 )
 
 const (
@@ -27,17 +26,18 @@ type Entry struct {
 	Headline *Estimate
 	Baseline bool
 	Order    int // in the plan
-	Tier     string
-	Notes    []string
+	Place
+	Notes []string
 	// Warned says that some notes come from the trials themselves.
 	Warned bool
 }
 
-func (e *Entry) Ranked() bool { return !e.Baseline && e.Complete() && e.Headline != nil && !e.patchy() }
+// Ranked reports whether the entry competes.
+func (e *Entry) Ranked() bool { return !e.Baseline && e.Whole() }
 
-// patchy reports whether only some trials have the headline metric.
-func (e *Entry) patchy() bool {
-	return e.Headline != nil && len(e.Headline.Sample.Values) < len(e.Records)
+// Whole reports whether every trial ran to its end and has the headline metric. A chart would show other figures as if they were whole.
+func (e *Entry) Whole() bool {
+	return e.Complete() && e.Headline != nil && len(e.Headline.Sample.Values) == len(e.Records)
 }
 
 // part orders a ranking's three parts.
@@ -59,11 +59,8 @@ func newEntry(c *Config, table workload.Table) *Entry {
 	if c.timeouts > 0 {
 		e.Notes = append(e.Notes, "timeout: some trials hit the time limit, so the figures are partial or unchecked, and not ranked; raise --timeout")
 	}
-	if e.Complete() && e.patchy() {
+	if e.Complete() && e.Headline != nil && !e.Whole() {
 		e.Notes = append(e.Notes, "missing: some trials lack the first figure, so this is not ranked")
-	}
-	if e.Headline != nil && e.Headline.HasInterval() && e.Headline.Spread() > wideSpread {
-		e.Notes = append(e.Notes, "wide interval: over ±10%; more or longer trials, or a quieter host, may narrow it")
 	}
 	if speedup := c.Estimate("speedup"); speedup != nil && !e.Baseline && c.Params.Has("threads") && speedup.Lo > superlinear*float64(c.Params["threads"].Int()) {
 		e.Notes = append(e.Notes, "superlinear: the speed-up exceeds the threads, so the first CPU, which ran the baseline, may be slower, or the caches add up; try another --pin")
@@ -96,43 +93,28 @@ func (e *Entry) Status() string {
 	return strings.Join(parts, " ")
 }
 
-// rank sorts entries that met under the same conditions, and gives each its
-// tier. It reports whether there were enough trials for any two to differ.
-func rank(entries []*Entry, by workload.Column) (enoughTrials bool) {
-	slices.SortStableFunc(entries, func(a, b *Entry) int {
-		if !a.Ranked() || !b.Ranked() {
-			return cmp.Compare(a.part(), b.part())
-		}
-		if by.HigherIsBetter {
-			a, b = b, a
-		}
-		return cmp.Compare(a.Headline.Center, b.Headline.Center)
-	})
-	var (
-		ranked  []*Entry
-		samples []*benchmath.Sample
-		trials  int
-	)
-	for _, e := range entries {
-		if e.Ranked() {
-			ranked, samples = append(ranked, e), append(samples, e.Headline.Sample)
-			trials = max(trials, len(e.Headline.Sample.Values))
-		}
+func configsOf(entries []*Entry) []*Config {
+	configs := make([]*Config, len(entries))
+	for i, e := range entries {
+		configs[i] = e.Config
 	}
-	if len(ranked) < 2 {
-		return true
-	}
-	if !canDiffer(trials, len(ranked)) {
-		return false
-	}
-	differ := differing(samples)
-	shown := func(place int) string { return Format(ranked[place].Headline.Center, by.Unit) }
-	// A difference too small to print is a tie as well.
-	for i, tier := range tiers(len(ranked), func(p pair) bool { return !differ[p] || shown(p.better) == shown(p.worse) }) {
-		ranked[i].Tier = tier
-	}
-	return true
+	return configs
 }
 
-// Whole reports whether every trial ran to its end and has the headline metric. A chart would show other figures as if they were whole.
-func (e *Entry) Whole() bool { return e.Complete() && e.Headline != nil && !e.patchy() }
+// rankEntries gives their places to entries that met under the same conditions, and sorts them.
+func rankEntries(entries []*Entry, by workload.Column, rules Rules) {
+	slices.SortStableFunc(entries, func(a, b *Entry) int { return cmp.Compare(a.part(), b.part()) })
+	first := slices.IndexFunc(entries, (*Entry).Ranked)
+	ranked := slices.DeleteFunc(slices.Clone(entries), func(e *Entry) bool { return !e.Ranked() })
+	places, order := rank(configsOf(ranked), by, rules)
+	for i, row := range order {
+		ranked[row].Place, entries[first+i] = places[row], ranked[row]
+	}
+}
+
+// noteWideInterval is for a row whose ratio has no interval of its own to show its noise.
+func (e *Entry) noteWideInterval() {
+	if (e.Standing == "" || e.Standing == Best) && e.Headline != nil && e.Headline.HasInterval() && e.Headline.Spread() > wideSpread {
+		e.Notes = append(e.Notes, "wide interval: the median is not known to ±10%; 'run --resume' with more --trials adds rounds to a saved run")
+	}
+}

@@ -8,7 +8,7 @@ import (
 	"github.com/locklab/locklab/harness/workload"
 )
 
-// A Experiment is one experiment of a run.
+// An Experiment is one experiment of a run.
 type Experiment struct {
 	Name, Title string
 	// Timeout is the experiment's own limit on a trial, or 0.
@@ -32,7 +32,7 @@ func Summarize(results store.Results, workloads workload.Workloads) (experiments
 			if (len(planned.Tables) > 0 || table.OnRequest) && !asked {
 				continue
 			}
-			if s := NewTable(w, table, e.Configs); s != nil && (asked || table.Across == "" || s.varies(table.Across)) {
+			if s := NewTable(w, table, e.Configs, RulesOf(results.Plan)); s != nil && (asked || table.Across == "" || s.varies(table.Across)) {
 				e.Tables = append(e.Tables, s)
 			}
 		}
@@ -41,4 +41,15 @@ func Summarize(results store.Results, workloads workload.Workloads) (experiments
 		}
 	}
 	return experiments, nil
+}
+
+// WithTables returns the experiment with other tables in place of its own.
+func (e Experiment) WithTables(tables []workload.Table, rules Rules) Experiment {
+	e.Tables = nil
+	for _, table := range tables {
+		if t := NewTable(e.Workload, table, e.Configs, rules); t != nil {
+			e.Tables = append(e.Tables, t)
+		}
+	}
+	return e
 }

@@ -11,14 +11,15 @@ import (
 type Table struct {
 	workload.Table
 	Axes
-	Entries           []*Entry   // in the plan's order
-	Rankings          [][]*Entry // the same, by conditions and best first
-	CanRank, HasTiers bool
-	Remarks           []string
+	Entries  []*Entry   // in the plan's order
+	Rankings [][]*Entry // the same, by conditions and best first
+	CanRank  bool
+	Rules    Rules
+	Remarks  []string
 }
 
 // NewTable returns nil if the table has nothing to show.
-func NewTable(w workload.Workload, table workload.Table, configs []*Config) *Table {
+func NewTable(w workload.Workload, table workload.Table, configs []*Config, rules Rules) *Table {
 	configs = slices.DeleteFunc(slices.Clone(configs), func(c *Config) bool { return table.Shows != nil && !table.Shows(c.Params) })
 	if len(configs) == 0 {
 		return nil
@@ -36,36 +37,58 @@ func NewTable(w workload.Workload, table workload.Table, configs []*Config) *Tab
 	default:
 		return nil
 	}
-	s := &Table{Table: table, Axes: FindAxes(w, configs), CanRank: canRank}
+	t := &Table{Table: table, Axes: FindAxes(w, configs), CanRank: canRank, Rules: rules}
 	for i, c := range configs {
-		s.Entries = append(s.Entries, newEntry(c, table))
-		s.Entries[i].Order = i
+		t.Entries = append(t.Entries, newEntry(c, table))
+		t.Entries[i].Order = i
 	}
-	s.Rankings = GroupBy(s.Entries, func(e *Entry) string { return e.Describe(s.Conditions) })
-	slices.SortStableFunc(s.Rankings, func(a, b []*Entry) int {
+	t.Rankings = GroupBy(t.Entries, func(e *Entry) string { return e.Describe(t.Conditions) })
+	slices.SortStableFunc(t.Rankings, func(a, b []*Entry) int {
 		return cmp.Compare(a[0].Params["threads"].Int(), b[0].Params["threads"].Int())
 	})
-	enoughTrials := true
-	for _, ranking := range s.Rankings {
-		enoughTrials = (!canRank || rank(ranking, table.Columns[0])) && enoughTrials
+	for _, ranking := range t.Rankings {
+		if canRank {
+			rankEntries(ranking, table.Columns[0], rules)
+		}
 	}
-	if slices.ContainsFunc(s.Entries, func(e *Entry) bool { return e.Headline != nil && !e.Headline.HasInterval() }) {
-		s.Remarks = append(s.Remarks, "An interval needs 6 trials or more; raise --trials.")
+	for _, e := range t.Entries {
+		e.noteWideInterval()
 	}
-	s.HasTiers = slices.ContainsFunc(s.Entries, func(e *Entry) bool { return e.Tier != "" })
-	if !enoughTrials {
-		s.Remarks = append(s.Remarks, "Rows with no tier have too few trials to be told apart, so their order may be chance; raise --trials.")
+	if slices.ContainsFunc(t.Entries, func(e *Entry) bool { return e.Headline != nil && !e.Headline.HasInterval() }) {
+		t.Remarks = append(t.Remarks, "An interval needs 6 trials or more; raise --trials.")
 	}
-	return s
+	if slices.ContainsFunc(t.Entries, func(e *Entry) bool { return e.TooFew }) {
+		t.Remarks = append(t.Remarks, "These are too few trials to tell rows apart, so their order may be chance.")
+	}
+	return t
 }
 
 // varies reports whether a parameter has several values among the contenders.
-func (s *Table) varies(name string) bool {
+func (t *Table) varies(name string) bool {
 	var configs []*Config
-	for _, e := range s.Entries {
+	for _, e := range t.Entries {
 		if !e.Baseline {
 			configs = append(configs, e.Config)
 		}
 	}
 	return len(DistinctValues(configs, name)) > 1
+}
+
+// RankedBy returns the rankings with their places by one of the columns. Only the first column
+// gives places, except in a table with a rival, whose heat maps judge every column.
+func (t *Table) RankedBy(column int) (rankings [][]*Entry) {
+	if column == 0 {
+		return t.Rankings
+	}
+	for _, ranking := range t.Rankings {
+		var entries []*Entry
+		for _, e := range ranking {
+			entries = append(entries, &Entry{Config: e.Config, Headline: e.Estimate(t.Columns[column].Metric), Baseline: e.Baseline})
+		}
+		if t.Rival != "" {
+			rankEntries(entries, t.Columns[column], t.Rules)
+		}
+		rankings = append(rankings, entries)
+	}
+	return rankings
 }

@@ -39,7 +39,7 @@ type Crew struct {
 	work    func(worker int)
 	onHalt  func()
 	gate    Gate
-	started sync.WaitGroup
+	started hw.Uint64  // counts the goroutines that Init started, until they end
 	running sync.Mutex // held by Run and Close
 	closed  hw.Uint32
 	lost    hw.Uint32 // a task has ended its worker's goroutine
@@ -64,7 +64,12 @@ func Size(workers int) (int, error) {
 func (c *Crew) Init(size int, manual bool, work func(worker int), onHalt func()) {
 	c.size, c.work, c.onHalt = size, work, onHalt
 	for worker := 1; worker < size && !manual; worker++ {
-		c.started.Go(func() { c.Serve(worker) })
+		c.started.Add(1)
+		spawn(func() {
+			defer c.Event.Notify()
+			defer c.started.Add(^uint64(0))
+			c.Serve(worker)
+		})
 	}
 }
 
@@ -104,8 +109,11 @@ func (c *Crew) Run(ctx context.Context, prepare, lead func()) error {
 	return c.cause
 }
 
-// afterFunc is a variable so that the explorer can run the function as one of its threads.
-var afterFunc = context.AfterFunc
+// These are variables so that the explorer can run their functions as its own threads.
+var (
+	afterFunc = context.AfterFunc
+	spawn     = func(f func()) { go f() }
+)
 
 func (c *Crew) perform(ctx context.Context, lead func()) {
 	var cancelled hw.Uint32
@@ -174,5 +182,5 @@ func (c *Crew) Close() {
 	defer c.running.Unlock()
 	c.closed.Store(1)
 	c.gate.Open()
-	c.started.Wait()
+	c.Event.Await(func() bool { return c.started.Load() == 0 })
 }

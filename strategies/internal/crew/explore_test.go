@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
@@ -40,6 +42,11 @@ func TestExploreEvent(t *testing.T) {
 			for range notifiers {
 				r.Go(func() { count.Add(1); event.Notify() })
 			}
+			r.Go(func() {
+				if r.Settle(); event.sleepers.Load() != 0 {
+					r.Failf("a waiter that has left still counts as asleep")
+				}
+			})
 		}
 	}
 	t.Run("one-waiter", func(t *testing.T) { explore.Check(t, scenario(3, counting(1, 2))) })
@@ -84,6 +91,13 @@ func TestExploreGate(t *testing.T) {
 			})
 		}
 	}
+	t.Run("opening-loses-no-arrival", func(t *testing.T) {
+		explore.Check(t, scenario(2, func(r *explore.Run) {
+			var gate Gate
+			r.Go(func() { gate.Wait(gate.Enter()) })
+			r.Go(func() { gate.Open(); gate.AwaitArrivals(1) })
+		}))
+	})
 	t.Run("one-worker", func(t *testing.T) { explore.Check(t, scenario(2, stopAll(1, 2))) })
 	t.Run("two-workers", func(t *testing.T) { explore.Check(t, scenario(1, stopAll(2, 1))) })
 	t.Run("random", func(t *testing.T) { explore.Sample(t, 2000, scenario(0, stopAll(4, 4))) })
@@ -105,10 +119,18 @@ func (c *threadContext) Err() error {
 }
 
 // A script has a letter for each run: o ends well, and c may be cancelled. With w it lasts
-// until it is cancelled, and with p until the last worker panics.
+// until it is cancelled, and with p or g until the last worker panics or calls runtime.Goexit.
 func lifecycle(t *testing.T, workers int, script string) func(*explore.Run) {
-	t.Cleanup(func() { afterFunc = context.AfterFunc })
+	normalSpawn := spawn
+	t.Cleanup(func() { afterFunc, spawn = context.AfterFunc, normalSpawn })
 	return func(r *explore.Run) {
+		spawn = func(f func()) {
+			if strings.Contains(script, "g") {
+				r.Go(func() { onOwnGoroutine(f) })
+			} else {
+				r.Go(f)
+			}
+		}
 		afterFunc = func(ctx context.Context, f func()) func() bool {
 			c, ok := ctx.(*threadContext)
 			if !ok {
@@ -125,47 +147,64 @@ func lifecycle(t *testing.T, workers int, script string) func(*explore.Run) {
 			c      Crew
 			letter hw.Cell[rune]
 			runs   = make([]hw.Cell[int], workers)
-			hooked hw.Uint32
+			hooked bool
 		)
 		work := func(worker int) {
 			runs[worker].Set(runs[worker].Get() + 1)
 			switch l := letter.Get(); {
 			case l == 'p' && worker == workers-1:
 				panic("boom")
-			case worker > 0 || l == 'w' || l == 'p':
+			case l == 'g' && worker == workers-1:
+				runtime.Goexit()
+			case worker > 0 || l == 'w' || l == 'p' || l == 'g':
 				c.Event.Await(c.Halted)
 			case l == 'o' && c.Halted():
 				r.Failf("a run was halted by the one before")
 			}
 		}
-		c.Init(workers, true, work, func() {
-			if hooked.Store(1); !c.Halted() {
+		c.Init(workers, false, work, func() {
+			if hooked = true; !c.Halted() {
 				r.Failf("the runtime was told of a halt that it cannot see")
 			}
 		})
-		for worker := 1; worker < workers; worker++ {
-			r.Go(func() { c.Serve(worker) })
-		}
 		r.Go(func() {
 			for i, l := range script {
 				ctx := context.Background()
 				if l == 'c' || l == 'w' {
 					ctx = &threadContext{Context: ctx}
 				}
-				got := outcome(func() error { return c.Run(ctx, func() { letter.Set(l); hooked.Store(0) }, func() { work(0) }) })
-				if want := map[rune]string{'o': "<nil>", 'w': "context canceled", 'p': "boom"}[l]; l != 'c' && got != want {
+				got := outcome(func() error { return c.Run(ctx, func() { letter.Set(l); hooked = false }, func() { work(0) }) })
+				if want := map[rune]string{'o': "<nil>", 'w': "context canceled", 'p': "boom", 'g': "a task called runtime.Goexit"}[l]; l != 'c' && got != want {
 					r.Failf("run %d gave %s, and not %s", i, got, want)
 				}
 				for worker := range runs {
-					if n := runs[worker].Get(); n != i+1 || hooked.Load() == 0 {
+					if n := runs[worker].Get(); n != i+1 || !hooked {
 						r.Failf("worker %d took part in %d runs of %d, or the halt was not told", worker, n, i+1)
 					}
 				}
 			}
-			if c.Close(); !errors.Is(c.Run(context.Background(), nil, nil), ErrClosed) {
+			if strings.Contains(script, "g") && !errors.Is(c.Run(context.Background(), nil, nil), ErrClosed) {
+				r.Failf("a crew ran without one of its workers")
+			}
+			if c.Close(); c.started.Load() != 0 {
+				r.Failf("Close returned before its workers")
+			}
+			if !errors.Is(c.Run(context.Background(), nil, nil), ErrClosed) {
 				r.Failf("a closed crew ran")
 			}
 		})
+	}
+}
+
+// onOwnGoroutine keeps a runtime.Goexit from ending the explorer too.
+func onOwnGoroutine(f func()) {
+	ended := make(chan any)
+	go func() {
+		defer func() { ended <- recover() }()
+		f()
+	}()
+	if v := <-ended; v != nil {
+		panic(v)
 	}
 }
 
@@ -179,7 +218,7 @@ func outcome(run func() error) (text string) {
 }
 
 func TestExploreCrew(t *testing.T) {
-	for _, script := range []string{"oo", "co", "w", "po"} {
+	for _, script := range []string{"oo", "co", "w", "po", "g"} {
 		t.Run(script, func(t *testing.T) {
 			s := scenario(2, lifecycle(t, 2, script))
 			s.Growth, s.Spurious = 0, 0

@@ -1,0 +1,102 @@
+package runner
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/plan"
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+)
+
+// A Look is what the rankings showed between two rounds.
+type Look struct {
+	Rounds int
+	// Unsettled counts the configurations that go on: undecided rows, and those that they are set against.
+	Unsettled int
+	// Left is what remains of the budget.
+	Left time.Duration
+}
+
+// SpendBudget follows Measure. It runs further rounds of the configurations that are unsettled, until none is or
+// the next round would not fit the plan's budget. It tells looked of each look, and each of each record.
+// If tables are given, they decide in place of the experiments' own.
+func (s *Session) SpendBudget(ctx context.Context, tables []workload.Table, looked func(Look), each func(record.Record) error) error {
+	p := s.Results.Plan
+	if p.Budget == 0 || s.Results.Planned() < p.Size() {
+		return nil
+	}
+	// A run that was cut short first finishes its last round.
+	round := p.Trials
+	for _, r := range s.Results.Records {
+		round = max(round, r.Trial)
+	}
+	var (
+		unsettled map[string][]record.Params
+		cost      time.Duration
+		lastLook  int
+	)
+	for s.lastEnded = time.Now(); ; round++ {
+		if look := summary.RulesOf(p).LastLook(round); look != lastLook {
+			var err error
+			if unsettled, err = s.unsettled(look, tables); err != nil {
+				return err
+			}
+			slots := p.FurtherRound(round, unsettled)
+			lastLook, cost = look, s.cost(slots)
+			looked(Look{Rounds: round, Unsettled: len(slots), Left: p.Budget - s.Results.Spent()})
+		}
+		whole := p.FurtherRound(round, unsettled)
+		todo := s.lacking(whole)
+		if len(whole) == 0 || len(todo) == len(whole) && (s.Results.Spent()+cost > p.Budget || len(s.Results.Records)+len(todo) > workload.MaxTrials) {
+			return nil
+		}
+		if err := perform(ctx, s.planner, p, todo, s.Results.Records, s.keeping(each)); err != nil {
+			return err
+		}
+	}
+}
+
+// unsettled judges from the first rounds alone, so that a resumed run chooses as an unbroken one would have.
+func (s *Session) unsettled(rounds int, tables []workload.Table) (map[string][]record.Params, error) {
+	results := s.Results
+	results.Records = slices.DeleteFunc(slices.Clone(results.Records), func(r record.Record) bool { return r.Trial >= rounds })
+	experiments, err := summary.Summarize(results.WithSpeedups(s.planner.Workloads), s.planner.Workloads)
+	configs := map[string][]record.Params{}
+	for _, e := range experiments {
+		if tables != nil {
+			e = e.WithTables(tables, summary.RulesOf(results.Plan))
+		}
+		configs[e.Name] = e.Unsettled()
+	}
+	return configs, err
+}
+
+// cost is how long a round has taken on average.
+func (s *Session) cost(round []plan.Slot) time.Duration {
+	seconds, trials := map[record.ID]float64{}, map[record.ID]float64{}
+	for _, r := range s.Results.Records {
+		id := r.ID().Configuration()
+		seconds[id] += max(r.WallSeconds, r.Seconds)
+		trials[id]++
+	}
+	var total float64
+	for _, slot := range round {
+		id := slot.ID().Configuration()
+		total += seconds[id] / trials[id]
+	}
+	return time.Duration(total * float64(time.Second))
+}
+
+// lacking returns the trials of one round that have no record.
+func (s *Session) lacking(round []plan.Slot) []plan.Slot {
+	done := map[record.ID]bool{}
+	for i := range s.Results.Records {
+		if r := &s.Results.Records[i]; len(round) > 0 && r.Trial == round[0].Trial {
+			done[r.ID()] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(round), func(slot plan.Slot) bool { return done[slot.ID()] })
+}

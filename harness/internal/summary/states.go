@@ -1,0 +1,135 @@
+package summary
+
+import (
+	"math"
+	"slices"
+
+	"github.com/locklab/locklab/harness/record"
+	"gonum.org/v1/gonum/stat"
+)
+
+// TransferMetric is the time that a cache line took between a trial's CPUs, just before it.
+const TransferMetric = "transfer_ns"
+
+// Two groups of trials are distinct states if their medians are this far apart: as a
+// ratio, and in multiples of their typical distances from those medians.
+const (
+	stateRatio      = 1.6
+	stateSeparation = 4
+)
+
+// A State is a speed at which the host moved cache lines in some trials.
+type State struct {
+	// Transfer is the median of those trials.
+	Transfer    float64
+	Trials      int
+	least, most float64
+}
+
+// statesOf returns the distinct states among some configurations' trials, the fastest first. With only one, it returns nil.
+func statesOf(configs ...*Config) []State {
+	var transfers []float64
+	for _, c := range configs {
+		for _, r := range c.Records {
+			if ns := r.Metrics[TransferMetric]; ns > 0 {
+				transfers = append(transfers, ns)
+			}
+		}
+	}
+	slices.Sort(transfers)
+	// A state that is rarer than this hardly moves a median or its interval.
+	if states := splitStates(transfers, max(2, len(transfers)/10)); len(states) > 1 {
+		return states
+	}
+	return nil
+}
+
+func middle(sorted []float64) float64 { return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2 }
+
+// splitStates cuts where two groups explain the most variance, for as long as the groups are distinct.
+func splitStates(sorted []float64, fewest int) []State {
+	n := len(sorted)
+	if n == 0 {
+		return nil
+	}
+	logs := logarithms(sorted)
+	cut, most, centre, sum := 0, 0.0, stat.Mean(logs, nil), 0.0
+	for i := 1; i <= n-fewest; i++ {
+		sum += logs[i-1] - centre
+		if explained := sum * sum / float64(i*(n-i)); i >= fewest && explained > most && sorted[i-1] < sorted[i] {
+			cut, most = i, explained
+		}
+	}
+	if cut > 0 {
+		fast, slow := logs[:cut], logs[cut:]
+		if apart := middle(slow) - middle(fast); apart >= math.Log(stateRatio) && apart >= stateSeparation*(scatter(fast)+scatter(slow)) {
+			return append(splitStates(sorted[:cut], fewest), splitStates(sorted[cut:], fewest)...)
+		}
+	}
+	return []State{{middle(sorted), n, sorted[0], sorted[n-1]}}
+}
+
+// scatter is the median distance from the median.
+func scatter(sorted []float64) float64 {
+	distances := make([]float64, len(sorted))
+	for i, v := range sorted {
+		distances[i] = math.Abs(v - middle(sorted))
+	}
+	slices.Sort(distances)
+	return middle(distances)
+}
+
+func logarithms(values []float64) []float64 {
+	logs := make([]float64, len(values))
+	for i, v := range values {
+		logs[i] = math.Log(v)
+	}
+	return logs
+}
+
+func (s State) holds(r *record.Record) bool {
+	ns := r.Metrics[TransferMetric]
+	return ns >= s.least && ns <= s.most
+}
+
+// In returns a metric's estimate from the trials in one state, or nil.
+func (c *Config) In(state State, metric string) *Estimate {
+	var values []float64
+	for _, r := range c.Records {
+		if v, ok := r.Metrics[metric]; ok && state.holds(r) {
+			values = append(values, v)
+		}
+	}
+	if values == nil {
+		return nil
+	}
+	return NewEstimate(values)
+}
+
+// StatesOf returns the distinct states that the host was in for a ranking, or nil. Other rankings may have other CPUs, and so are no guide.
+func StatesOf(ranking []*Entry) []State {
+	var configs []*Config
+	for _, e := range ranking {
+		if e.Whole() {
+			configs = append(configs, e.Config)
+		}
+	}
+	return statesOf(configs...)
+}
+
+// statesDiffer reports whether the host was in other states for one configuration's trials than for another's.
+func statesDiffer(a, b *Config) bool {
+	const shareTolerance = 0.25
+	first, second := a.Estimate(TransferMetric), b.Estimate(TransferMetric)
+	if first == nil || second == nil {
+		return false
+	}
+	share := func(c *Config, s State) float64 {
+		if in := c.In(s, TransferMetric); in != nil {
+			return float64(len(in.Sample.Values)) / float64(len(c.Records))
+		}
+		return 0
+	}
+	return max(first.Center, second.Center) >= stateRatio*min(first.Center, second.Center) ||
+		slices.ContainsFunc(statesOf(a, b), func(s State) bool { return math.Abs(share(a, s)-share(b, s)) > shareTolerance })
+}

@@ -1,0 +1,117 @@
+package report
+
+import (
+	"encoding/json"
+	"io"
+	"slices"
+
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/record"
+	"github.com/locklab/locklab/harness/workload"
+)
+
+// A jsonLine is one metric of one configuration. docs/reports.md describes its fields.
+type jsonLine struct {
+	Experiment string        `json:"experiment"`
+	Params     record.Params `json:"params"`
+	Metric     string        `json:"metric"`
+	Median     float64       `json:"median"`
+	Low        *float64      `json:"low,omitempty"`
+	High       *float64      `json:"high,omitempty"`
+	Trials     int           `json:"trials"`
+	Partial    bool          `json:"partial,omitempty"`
+
+	Ratio     *float64         `json:"ratio,omitempty"`
+	RatioLow  *float64         `json:"ratio_low,omitempty"`
+	RatioHigh *float64         `json:"ratio_high,omitempty"`
+	Standing  summary.Standing `json:"standing,omitempty"`
+	Tier      string           `json:"tier,omitempty"`
+	States    []jsonState      `json:"states,omitempty"`
+}
+
+type jsonState struct {
+	Transfer float64 `json:"transfer_ns"`
+	Median   float64 `json:"median"`
+	Trials   int     `json:"trials"`
+}
+
+// JSON writes a line for each configuration and metric that the tables show.
+func (r *Report) JSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	for _, e := range r.experiments {
+		lines := jsonLines{experiment: e.Name, known: map[jsonKey]*jsonLine{}}
+		for _, s := range e.views {
+			for i, column := range s.shownColumns() {
+				for _, ranking := range s.RankedBy(i) {
+					lines.add(ranking, column.Metric)
+				}
+			}
+		}
+		for _, line := range lines.all {
+			if err := encoder.Encode(line); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *tableView) shownColumns() []workload.Column {
+	if s.Across != "" {
+		return s.Columns[:1]
+	}
+	return s.Columns
+}
+
+// jsonLines has a figure that several tables show once, with its place in the first that ranks it.
+type jsonLines struct {
+	experiment string
+	all        []*jsonLine
+	known      map[jsonKey]*jsonLine
+}
+
+type jsonKey struct {
+	config *summary.Config
+	metric string
+}
+
+func (lines *jsonLines) add(ranking []*summary.Entry, metric string) {
+	var states []summary.State
+	if slices.ContainsFunc(ranking, func(e *summary.Entry) bool { return e.Standing != "" }) {
+		states = summary.StatesOf(ranking)
+	}
+	for _, e := range only(ranking, func(e *summary.Entry) bool { return e.Estimate(metric) != nil }) {
+		key := jsonKey{e.Config, metric}
+		if lines.known[key] == nil {
+			lines.known[key] = newJSONLine(lines.experiment, e.Config, metric)
+			lines.all = append(lines.all, lines.known[key])
+		}
+		if line := lines.known[key]; line.Standing == "" && e.Standing != "" {
+			line.place(e, states)
+		}
+	}
+}
+
+func newJSONLine(experiment string, c *summary.Config, metric string) *jsonLine {
+	e := c.Estimate(metric)
+	line := &jsonLine{Experiment: experiment, Params: c.Params, Metric: metric, Median: e.Center, Trials: len(e.Sample.Values)}
+	if line.Partial = !c.Complete() || line.Trials < len(c.Records); e.HasInterval() {
+		line.Low, line.High = &e.Lo, &e.Hi
+	}
+	return line
+}
+
+func (line *jsonLine) place(e *summary.Entry, states []summary.State) {
+	if line.Standing, line.Tier = e.Standing, e.Tier; e.Ratio != (summary.Ratio{}) {
+		line.Ratio = &e.Ratio.Value
+	}
+	if e.Ratio.HasInterval() {
+		line.RatioLow, line.RatioHigh = &e.Ratio.Low, &e.Ratio.High
+	}
+	for _, state := range states {
+		if in := e.In(state, line.Metric); in != nil {
+			line.States = append(line.States, jsonState{state.Transfer, in.Center, len(in.Sample.Values)})
+		}
+	}
+}

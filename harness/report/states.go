@@ -1,0 +1,67 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/locklab/locklab/harness/internal/summary"
+	"github.com/locklab/locklab/harness/internal/text"
+	"github.com/locklab/locklab/harness/workload"
+	"github.com/locklab/locklab/internal/names"
+)
+
+func transferOf(s summary.State) string { return Format(s.Transfer, workload.Nanoseconds) }
+
+// stateSentence says that the host changed its state.
+func stateSentence(states []summary.State) string {
+	speeds := names.Of(states, func(s summary.State) string { return transferOf(s) + " in " + text.Plural(s.Trials, "trial") })
+	return fmt.Sprintf("the host was in %d states: moving a cache line between its CPUs took %s.", len(states), joinAnd(speeds))
+}
+
+// byState returns a table for each ranking in which the host was in several states, with each row's figure in each.
+func (s *tableView) byState() (layouts []layout) {
+	for _, ranking := range s.Rankings {
+		states := summary.StatesOf(ranking)
+		if states == nil || !s.CanRank {
+			continue
+		}
+		column := s.Columns[0]
+		l := layout{
+			Caption: fmt.Sprintf("%s Each row's %s in each state:", s.under(ranking, stateSentence(states)), column.Header), paired: true,
+			rows:       [][]string{slices.Clone(s.Contenders)},
+			alignRight: slices.Concat(make([]bool, len(s.Contenders)), slices.Repeat([]bool{true, false}, len(states))),
+		}
+		for _, state := range states {
+			l.rows[0] = append(l.rows[0], "at "+transferOf(state), "")
+		}
+		for _, e := range only(ranking, func(e *summary.Entry) bool { return e.Whole() && e.Estimate(summary.TransferMetric) != nil }) {
+			row := e.Cells(s.Contenders)
+			for _, state := range states {
+				in, trials := e.In(state, column.Metric), ""
+				if in != nil {
+					trials = text.Plural(len(in.Sample.Values), "trial")
+				}
+				row = append(row, formatEstimate(in, column.Unit), trials)
+			}
+			l.rows = append(l.rows, row)
+		}
+		layouts = append(layouts, l)
+	}
+	return layouts
+}
+
+// under starts a sentence with a ranking's conditions.
+func (s *tableView) under(ranking []*summary.Entry, sentence string) string {
+	if conditions := s.caption(ranking); conditions != "" {
+		return "With " + conditions + ", " + sentence
+	}
+	return "Here " + sentence
+}
+
+// statesInMaps stands for those tables under a heat map in a terminal, where they would bury it.
+func (s *tableView) statesInMaps() string {
+	if n := len(s.byState()); n > 0 {
+		return fmt.Sprintf("In %s the host was in several states. report.html has the figures for each.", text.Plural(n, "cell"))
+	}
+	return ""
+}
