@@ -191,7 +191,7 @@ func TestExplore(t *testing.T) {
 		scenario explore.Scenario
 	}{
 		{"pruning", scenario(two, 1, pruning, offering)},
-		{"handed-down", scenario(Options{Workers: 2, NoStealing: true}, 1, meetings(1), unjoined, meetings(1))},
+		{"handed-down", scenario(Options{Workers: 2, NoStealing: true}, 1, meetings(1), meetings(1), unjoined)},
 		{"both", scenario(two, 1, both)},
 		{"meetings-locked", scenario(Options{Workers: 2, Deque: "locked"}, 2, meetings(2))},
 		{"meetings", scenario(two, 2, meetings(3))},

@@ -4,6 +4,7 @@ package iterative
 
 import (
 	"context"
+	"errors"
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
@@ -75,6 +76,22 @@ func panicking(inStep bool) program {
 	}
 }
 
+// cancelled halts the run as a context does, with every worker still able to reach the barrier.
+func cancelled(r *explore.Run, team *Team) {
+	err := team.Run(context.Background(), Phase{
+		Fill: func(p *Pool) { p.Add(0, 0); p.Add(1, 0) },
+		Task: func(worker, _, _ int) {
+			if worker == 0 {
+				team.crew.Halt(context.Canceled)
+			}
+		},
+		Step: func() bool { r.Failf("a step ran after a sweep that was cut short"); return false },
+	})
+	if !errors.Is(err, context.Canceled) {
+		r.Failf("a cancelled run gave %v", err)
+	}
+}
+
 // barrier has its last step panic.
 func barrier(threads, rounds, preemptions int) explore.Scenario {
 	return explore.Scenario{Preemptions: preemptions, Delays: 1, Spurious: 1, Growth: 1, PlainData: threads == 2, Build: func(r *explore.Run) func() error {
@@ -113,6 +130,7 @@ func TestExplore(t *testing.T) {
 		{"barrier-of-three", barrier(3, 1, 1)},
 		{"sweeps", scenario(two, 2, sweeps(2))},
 		{"task-panics", scenario(two, 2, panicking(false), sweeps(1))},
+		{"cancelled", scenario(two, 1, cancelled)},
 		{"step-panics", scenario(two, 1, panicking(true), sweeps(1))},
 		{"no-coarsening", scenario(Options{Workers: 2, NoCoarsening: true}, 2, panicking(false))},
 		{"three-workers", scenario(Options{Workers: 3}, 1, sweeps(2))},
