@@ -7,7 +7,7 @@ import (
 )
 
 // quick trades the length of a trial for time, never the number of trials, so
-// its intervals and ties mean what they do elsewhere.
+// its intervals and standings mean what they do elsewhere.
 func quick(cpus int) []harness.Experiment {
 	// A bigger host has more rungs, so each gets less time.
 	const ladderTime = 60 * time.Millisecond

@@ -12,6 +12,9 @@ import (
 // Format is the version of records and manifests.
 const Format = 1
 
+// TransferMetric names the time that a cache line took between a trial's CPUs.
+const TransferMetric = "transfer_ns"
+
 // Status is how a trial ended.
 type Status string
 

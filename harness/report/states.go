@@ -6,6 +6,7 @@ import (
 
 	"github.com/locklab/locklab/harness/internal/summary"
 	"github.com/locklab/locklab/harness/internal/text"
+	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/harness/workload"
 	"github.com/locklab/locklab/internal/names"
 )
@@ -34,7 +35,7 @@ func (s *tableView) byState() (layouts []layout) {
 		for _, state := range states {
 			l.rows[0] = append(l.rows[0], "at "+transferOf(state), "")
 		}
-		for _, e := range only(ranking, func(e *summary.Entry) bool { return e.Whole() && e.Estimate(summary.TransferMetric) != nil }) {
+		for _, e := range only(ranking, func(e *summary.Entry) bool { return e.Whole() && e.Estimate(record.TransferMetric) != nil }) {
 			row := e.Cells(s.Contenders)
 			for _, state := range states {
 				in, trials := e.In(state, column.Metric), ""

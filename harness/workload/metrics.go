@@ -47,11 +47,6 @@ func (t *Trial) recordProgress(p *pass, o Outcome) {
 			r.CPUs = append(r.CPUs, t.req.CPUOf(w.Index))
 		}
 	}
-	if p.probed.Load() && p.transferNs > 0 {
-		t.SetMetric("transfer_ns", p.transferNs)
-	} else if p.farthest > 0 {
-		t.Warn("transfer: not measured, as the two threads that time it seldom ran at once")
-	}
 	if r.Ops == 0 {
 		t.Warn("operations: none finished, so there are no rates; lengthen the trial")
 		return

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/locklab/locklab/harness/internal/host"
 	"github.com/locklab/locklab/locks/hw"
 )
 
@@ -52,12 +51,6 @@ type pass struct {
 	metered        bool
 	oversubscribed bool
 
-	// farthest, if above 0, is the thread with which the first one times a cache line's transfer.
-	farthest   int
-	probe      host.TransferProbe
-	transferNs float64 // valid once probed is set
-	probed     atomic.Bool
-
 	absent  atomic.Int32 // workers that have not reached the barrier
 	unready atomic.Int32 // workers that are not past it
 	running atomic.Int32 // workers that have not finished
@@ -77,9 +70,6 @@ func (t *Trial) newPass(job Job, metered bool) *pass {
 	p := &pass{
 		job: job, team: team, workers: team[:job.Workers], metered: metered,
 		oversubscribed: max(threads, job.Delegates) > t.CPUs, done: make(chan struct{}),
-	}
-	if last := min(threads, len(t.req.Placement)) - 1; metered && job.Delegates == 0 && last > 0 && t.CPUs > 1 && team[0].pinErr == nil && team[last].pinErr == nil {
-		p.farthest = last
 	}
 	for _, count := range []*atomic.Int32{&p.absent, &p.unready, &p.running} {
 		count.Store(int32(threads))
@@ -150,7 +140,6 @@ func (p *pass) work(w *Worker) {
 	for p.absent.Load() > 0 {
 		hw.Yield()
 	}
-	p.probeTransfer(w)
 	if p.metered {
 		w.meter.Begin()
 	}
@@ -173,22 +162,6 @@ func (p *pass) work(w *Worker) {
 	}
 	if p.running.Add(-1) == 0 {
 		close(p.done)
-	}
-}
-
-// probeTransfer is part of the pass, since a virtual CPU that sleeps may wake somewhere else. It ends before any meter starts.
-func (p *pass) probeTransfer(w *Worker) {
-	switch {
-	case p.farthest == 0:
-		return
-	case w.Index == 0:
-		p.transferNs = p.probe.Measure()
-		p.probed.Store(true)
-	case w.Index == p.farthest:
-		p.probe.Answer()
-	}
-	for !p.probed.Load() {
-		hw.Yield()
 	}
 }
 

@@ -69,6 +69,10 @@ func (t *Trial) Pass(job Job) (Outcome, error) {
 // overlap, per-thread counters and noise, and what there is of them after a timeout.
 func (t *Trial) Measure(job Job) (Outcome, error) {
 	p := t.newPass(job, true)
+	other := t.farthest(p)
+	if other > 0 {
+		t.timeTransfer(other)
+	}
 	cpus := t.req.HostCPUs
 	if len(t.req.Placement) > 0 {
 		cpus = t.req.Placement[:min(len(p.team), len(t.req.Placement))]
@@ -86,6 +90,11 @@ func (t *Trial) Measure(job Job) (Outcome, error) {
 	}
 	if !inTime {
 		return outcome, t.timeout("with partial figures")
+	}
+	if other > 0 {
+		if t.timeTransfer(other); t.record.Metrics[record.TransferMetric] == 0 {
+			t.Warn("transfer: not measured, as the two threads that time it seldom ran at once")
+		}
 	}
 	return outcome, nil
 }

@@ -21,24 +21,35 @@ type fault struct {
 var faults = map[string]fault{
 	"a try-lock that checks and then blocks": {"locks/anderson.go", "locks", "anderson/spin", "TryLock waited", []string{
 		" || !h.next.CompareAndSwap(ticket, ticket+1) {", " {", "h.ticket = ticket\n", "h.Lock()\n"}},
-	"CLH try-lock ABA": {"locks/clh.go", "locks", "clh/spin", "exclusion", []string{"predecessor+nodes.Len()", "predecessor"}},
-	"Anderson overflow": {"locks/hw/lines.go", "locks", "anderson/spin/L-L-L", "exclusion|FIFO|deadlock", []string{
+	"a try-lock that takes a full queue's lock": {"locks/anderson.go", "locks", "anderson/spin", "TryLock took a held lock", []string{"o.Slots + 1", "o.Slots"}},
+	"CLH try-lock ABA":                          {"locks/clh.go", "locks", "clh/spin", "exclusion", []string{"predecessor+nodes.Len()", "predecessor"}},
+	"Anderson overflow": {"locks/hw/lines.go", "locks", "anderson/spin", "exclusion|FIFO|deadlock", []string{
 		"1 << bits.Len(uint(max(n, 1)-1))", "n + bits.Len(0)", "(i&l.mask)", "(i%l.Len())"}},
 	"an unlock that misses a parked waiter": {"locks/word.go", "locks", "futex", "lost wake-up", []string{
 		"if word.Swap(free) == heldWithSleeper {", "was := word.Load()\nif word.Store(free); was == heldWithSleeper {"}},
+	"a wait that trusts its wake-up": {"locks/word.go", "locks", "clh/park", "(?s)(exclusion|FIFO).*SPURIOUSLY", []string{
+		"word.Wait(heldWithSleeper)", "word.Wait(heldWithSleeper)\nreturn"}},
 	"a release store before the look for a sleeper": {"locks/ticket.go", "locks", "ticket/park", "(?s)lost wake-up.*DELAYED", []string{
 		"successor := l.serving.Add(1)", "successor := l.serving.Load() + 1\nl.serving.StoreRelease(successor)"}},
+	"one wake-up for two tickets":                {"locks/ticket.go", "locks", "ticket/park", "lost wake-up", []string{"WakeAll", "WakeOne"}},
+	"a sleeper's mark forgotten":                 {"locks/tas.go", "locks", "^tas$/park", "lost wake-up", []string{"mark = max(mark, seen)", ""}},
 	"an MCS unlock that leaves a late successor": {"locks/mcs.go", "locks", "mcs/spin", "deadlock", []string{"successor = h.awaitSuccessor()", "return"}},
-	"a wake-up that can come before its news": {"locks/adaptive.go", "locks", "L-L-L", "lost wake-up", []string{
-		"next.first.Store(1) //", "l.signal(asleep, 0) //", "may act\n\t\tl.signal(asleep, 0)", "\nnext.first.Store(1)"}},
+	"a turn that ends for nobody":                {"locks/adaptive.go", "locks", "adaptive", "free lock", []string{" && l.head() != nil", ""}},
+	"a head that trusts a release store":         {"locks/adaptive.go", "locks", "adaptive", "(?s)lost wake-up.*DELAYED", []string{"SleepWhile(&l.word, seen)", "Sleep()"}},
+	"a recycled waiter that keeps its successor": {"locks/adaptive_queue.go", "locks", "adaptive", "lost wake-up|deadlock|exclusion|free lock", []string{
+		"head.next, next.raced = nil, head.raced", "next.raced = head.raced"}},
 	"a pop without the last-item swap": {"strategies/deque/chaselev.go", "strategies/deque", "chaselev", "exactly once", []string{
 		"top = d.top.Load(); between(top, last) > 0", "top = d.top.Load(); between(top, last) >= 0"}},
-	"a pop without its fence": {"strategies/deque/trylock.go", "strategies/deque", "trylock", "(?s)exactly once.*DELAYED", []string{
+	"a pop without its fence": {"strategies/deque/trylock.go", "strategies/deque", "trylock", "(?s)(exactly once|data race).*DELAYED", []string{
 		"d.bottom.Store(last)", "d.bottom.StoreRelease(last)"}},
 	"an ABP top with no stamp": {"strategies/deque/abp.go", "strategies/deque", "abp", "exactly once", []string{"(top | indexMask) + 1", "top &^ indexMask"}},
 	"a thief that counts itself late": {"strategies/loop/steal.go", "strategies/loop", "stealchaselev/2", "termination", []string{
 		"s.active.Add(1)\n\t\tif s.rob(w, victim) {", "if s.rob(w, victim) {\ns.active.Add(1)", "s.active.Add(minusOne)\n\t\tw.failed(true)", "w.failed(true)"}},
-	"a ring that publishes before it writes": {"packets/ring.go", "packets", "depth1", "exactly once", []string{
+	"a gate that counts a thread passing through": {"strategies/internal/crew/gate.go", "strategies/internal/crew", "", "passed through", []string{
+		"state := uint32(g.word.Add(oneArrival))", "state := g.state()\ng.word.Add(oneArrival)"}},
+	"a dropped lock, under random schedules": {"strategies/pool/worker.go", "strategies/pool", "random", "(?s)data race.*-replay random", []string{
+		"\t\tlock.Lock()\n", ""}},
+	"a ring that publishes before it writes": {"packets/ring.go", "packets", "depth1", "(?s)exactly once.*-replay plain", []string{
 		"r.slots[v.tail&r.mask] = p\n", "r.tail.StoreRelease(v.tail + 1)\nr.slots[v.tail&r.mask] = p\n"}},
 }
 

@@ -22,7 +22,7 @@ type TransferProbe struct {
 }
 
 const (
-	probeTime  = time.Millisecond
+	probeTime  = 500 * time.Microsecond
 	probeLimit = 50 * time.Millisecond
 	probeEnded = math.MaxUint64
 )
@@ -49,7 +49,7 @@ func (p *TransferProbe) Answer() {
 	}
 }
 
-// Measure returns nanoseconds: half of a round trip, in the median of about a millisecond's batches.
+// Measure returns nanoseconds: half of a round trip, in the median of the batches of half a millisecond.
 // It returns 0 if the two threads seldom ran at once.
 func (p *TransferProbe) Measure() float64 {
 	const trips, fewest, most = 64, 5, 512

@@ -129,7 +129,7 @@ func (c *Change) judge(before, after *Config, tolerance Tolerance) {
 	case min(len(olds), len(news)) < fewestTrials || min(olds[0], news[0]) <= 0:
 		c.Note = "an interval needs 6 trials in each run, and figures above 0"
 		return
-	case tolerance.SameHardware && c.Metric != TransferMetric && statesDiffer(before, after):
+	case tolerance.SameHardware && c.Metric != record.TransferMetric && statesDiffer(before, after):
 		c.Note = fmt.Sprintf("the host's state differs: a cache line moved in %s, then in %s", transferRange(before), transferRange(after))
 		return
 	}
@@ -151,7 +151,7 @@ func (c *Change) judge(before, after *Config, tolerance Tolerance) {
 func transferRange(c *Config) string {
 	states := statesOf(c)
 	if states == nil {
-		return Format(c.Estimate(TransferMetric).Center, workload.Nanoseconds)
+		return Format(c.Estimate(record.TransferMetric).Center, workload.Nanoseconds)
 	}
 	return strings.Join(names.Of(states, func(s State) string {
 		return fmt.Sprintf("%s (%s)", Format(s.Transfer, workload.Nanoseconds), text.Plural(s.Trials, "trial"))

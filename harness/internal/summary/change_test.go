@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/locklab/locklab/harness/record"
 )
 
 func compared(before, after *Config) Change {
@@ -59,7 +61,7 @@ func withTransfers(r *rand.Rand, transfers ...float64) *Config {
 	c := new(Config)
 	for round, ns := range transfers {
 		c.add(round, 2*ns)
-		c.Records[round].Metrics[TransferMetric] = ns * normal(0.05)(r)
+		c.Records[round].Metrics[record.TransferMetric] = ns * normal(0.05)(r)
 	}
 	return c
 }
@@ -88,7 +90,7 @@ func TestStates(t *testing.T) {
 				c.add(round, 100)
 			}
 			for _, trial := range c.Records {
-				trial.Metrics[TransferMetric] = 100 * normal(0.15)(r)
+				trial.Metrics[record.TransferMetric] = 100 * normal(0.15)(r)
 			}
 			return statesOf(c) != nil
 		})

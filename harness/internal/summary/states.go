@@ -8,9 +8,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// TransferMetric is the time that a cache line took between a trial's CPUs, just before it.
-const TransferMetric = "transfer_ns"
-
 // Two groups of trials are distinct states if their medians are this far apart: as a
 // ratio, and in multiples of their typical distances from those medians.
 const (
@@ -31,7 +28,7 @@ func statesOf(configs ...*Config) []State {
 	var transfers []float64
 	for _, c := range configs {
 		for _, r := range c.Records {
-			if ns := r.Metrics[TransferMetric]; ns > 0 {
+			if ns := r.Metrics[record.TransferMetric]; ns > 0 {
 				transfers = append(transfers, ns)
 			}
 		}
@@ -88,7 +85,7 @@ func logarithms(values []float64) []float64 {
 }
 
 func (s State) holds(r *record.Record) bool {
-	ns := r.Metrics[TransferMetric]
+	ns := r.Metrics[record.TransferMetric]
 	return ns >= s.least && ns <= s.most
 }
 
@@ -120,12 +117,12 @@ func StatesOf(ranking []*Entry) []State {
 // statesDiffer reports whether the host was in other states for one configuration's trials than for another's.
 func statesDiffer(a, b *Config) bool {
 	const shareTolerance = 0.25
-	first, second := a.Estimate(TransferMetric), b.Estimate(TransferMetric)
+	first, second := a.Estimate(record.TransferMetric), b.Estimate(record.TransferMetric)
 	if first == nil || second == nil {
 		return false
 	}
 	share := func(c *Config, s State) float64 {
-		if in := c.In(s, TransferMetric); in != nil {
+		if in := c.In(s, record.TransferMetric); in != nil {
 			return float64(len(in.Sample.Values)) / float64(len(c.Records))
 		}
 		return 0

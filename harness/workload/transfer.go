@@ -1,0 +1,40 @@
+package workload
+
+import (
+	"time"
+
+	"github.com/locklab/locklab/harness/internal/host"
+	"github.com/locklab/locklab/harness/record"
+)
+
+// farthest returns the last of a pass's threads that has a CPU other than the first one's, or 0.
+func (t *Trial) farthest(p *pass) int {
+	last := min(len(p.team), len(t.req.Placement)) - 1
+	if last < 1 || t.CPUs < 2 || p.job.Delegates > 0 || p.team[0].pinErr != nil || p.team[last].pinErr != nil {
+		return 0
+	}
+	return last
+}
+
+// timeTransfer has the first thread and another time a cache line's transfer, and keeps the lowest figure so far.
+// It runs before and after the measured region, since one probe alone may meet a millisecond in which transfers are twice as slow.
+func (t *Trial) timeTransfer(other int) {
+	const patience = time.Second
+	var (
+		probe host.TransferProbe
+		ns    float64
+	)
+	p := t.newPass(Job{Workers: other + 1, Work: func(w *Worker) {
+		switch w.Index {
+		case 0:
+			ns = probe.Measure()
+		case other:
+			probe.Answer()
+		}
+	}}, false)
+	if p.run(time.Now().Add(patience)) && ns > 0 {
+		if earlier, ok := t.record.Metrics[record.TransferMetric]; !ok || ns < earlier {
+			t.SetMetric(record.TransferMetric, ns)
+		}
+	}
+}
