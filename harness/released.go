@@ -16,6 +16,8 @@ import (
 // These have moved.
 //
 // Deprecated: use the same names in package record.
+//
+//nolint:revive // One comment serves them all.
 type (
 	Params = record.Params
 	Record = record.Record
@@ -38,6 +40,8 @@ const (
 // These have moved.
 //
 // Deprecated: use the same names in package workload.
+//
+//nolint:revive // One comment serves them all.
 type (
 	Chart      = workload.Chart
 	Column     = workload.Column

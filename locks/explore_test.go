@@ -49,33 +49,36 @@ func exploreSleeping(t *testing.T, kind locks.Kind) {
 	}})
 }
 
+type guardedCell struct {
+	mu   locks.Adaptive
+	cell hw.Cell[int]
+}
+
+func writeAll(cells []guardedCell) {
+	for i := range cells {
+		cells[i].mu.Lock()
+		cells[i].cell.Set(1)
+	}
+	for i := range cells {
+		cells[i].mu.Unlock()
+	}
+}
+
 // Waiters are recycled from one lock to another, whose queues share a shard. Some hold one lock while they wait for the other.
 func exploreRecycling(t *testing.T) {
 	scenario := func(words ...string) explore.Scenario {
 		return explore.Scenario{Preemptions: 2, Delays: 1, Growth: 1, Build: func(r *explore.Run) func() error {
-			var (
-				mu      [2]locks.Adaptive
-				guarded [2]hw.Cell[int]
-			)
+			var both [2]guardedCell
+			uses := map[rune][]guardedCell{'a': both[:1], 'b': both[1:], 'x': both[:]}
 			for _, word := range words {
 				r.Go(func() {
 					for _, letter := range word {
-						for i, takes := range []bool{letter != 'b', letter != 'a'} {
-							if takes {
-								mu[i].Lock()
-								guarded[i].Set(1)
-							}
-						}
-						for i, takes := range []bool{letter != 'b', letter != 'a'} {
-							if takes {
-								mu[i].Unlock()
-							}
-						}
+						writeAll(uses[letter])
 					}
 				})
 			}
 			return func() error {
-				if !mu[0].TryLock() || !mu[1].TryLock() {
+				if !both[0].mu.TryLock() || !both[1].mu.TryLock() {
 					return fmt.Errorf("a lock is not free at the end")
 				}
 				return nil

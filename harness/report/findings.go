@@ -152,6 +152,6 @@ func (s *tableView) furthest(trailing []*summary.Entry) string {
 	case len(trailing) == 1:
 		return " (" + ratio + ")"
 	default:
-		return ", down to " + s.listing(last) + " (" + ratio + ")"
+		return "; " + s.listing(last) + " is furthest (" + ratio + ")"
 	}
 }

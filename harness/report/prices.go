@@ -12,12 +12,11 @@ import (
 // price ends the sentence that names a winner.
 func (s *tableView) price(ranked []*summary.Entry) string {
 	var paid, unpaid []string
-	prices := s.Prices(ranked)
-	for _, p := range prices {
+	for _, p := range s.Prices(ranked) {
 		// A longest wait is a fact, though it may be unclear whether others had as long a one.
 		if what, cost := s.describePrice(p); p.Standing == summary.Behind || p.Standing == summary.Undecided && p.Metric == summary.LongestWait {
 			paid = append(paid, cost)
-		} else {
+		} else if p.Metric != summary.Time {
 			unpaid = append(unpaid, what)
 		}
 	}
@@ -34,7 +33,7 @@ func (s *tableView) price(ranked []*summary.Entry) string {
 	case len(unpaid) > 0:
 		sentence = ", and is not shown to pay for that in " + strings.Join(unpaid, " or ") + "."
 	}
-	if !alone && ranked[0].Params.Has("lock") && ranked[0].Estimate(summary.LongestWait) == nil {
+	if !alone && s.Values(summary.LongestWait) && ranked[0].Estimate(summary.LongestWait) == nil {
 		sentence += " Its waits for the lock were not measured."
 	}
 	return sentence

@@ -102,7 +102,7 @@ func (m *mutator) visit(n ast.Node, stack []ast.Node) bool {
 			m.add("drop "+m.quote(n), replace(n, m.keepingNames(n.Call)))
 		}
 	case *ast.IfStmt:
-		if _, compound := logical(n.Cond); !compound {
+		if !isLogical(n.Cond) {
 			m.dropCheck(n.Cond, "true", "false")
 		}
 	case *ast.BinaryExpr:
@@ -117,9 +117,9 @@ func (m *mutator) visit(n ast.Node, stack []ast.Node) bool {
 // keepingNames returns a statement that does nothing, but still uses the variables and imports of a call.
 func (m *mutator) keepingNames(call ast.Expr) string { return "_ = func() { " + m.text(call) + " }" }
 
-func logical(e ast.Expr) (*ast.BinaryExpr, bool) {
+func isLogical(e ast.Expr) bool {
 	b, ok := ast.Unparen(e).(*ast.BinaryExpr)
-	return b, ok && (b.Op == token.LAND || b.Op == token.LOR)
+	return ok && (b.Op == token.LAND || b.Op == token.LOR)
 }
 
 // dropCheck replaces a condition that reads shared memory by each of some constants.
@@ -134,11 +134,11 @@ func (m *mutator) dropCheck(condition ast.Expr, constants ...string) {
 }
 
 func (m *mutator) mutateOperands(b *ast.BinaryExpr) {
-	if _, ok := logical(b); !ok {
+	if !isLogical(b) {
 		return
 	}
 	for _, operand := range []ast.Expr{b.X, b.Y} {
-		if _, compound := logical(operand); !compound {
+		if !isLogical(operand) {
 			m.dropCheck(operand, map[token.Token]string{token.LAND: "true", token.LOR: "false"}[b.Op])
 		}
 	}

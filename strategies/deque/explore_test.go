@@ -179,7 +179,8 @@ type checkedThief struct {
 }
 
 func (l *ledger) steal(t *checkedThief, half bool) (Outcome, error) {
-	began, loot, n, outcome := l.tick(), make([]int, 4), 0, Retry
+	var outcome Outcome
+	began, loot, n := l.tick(), make([]int, 4), 0
 	if half {
 		n, outcome = t.StealHalf(loot)
 	} else if loot[0], outcome = t.Steal(); outcome == Success {

@@ -47,23 +47,7 @@ func (s shape) build(r *explore.Run) func() error {
 	}
 	for worker := range s.workers {
 		r.Go(func() {
-			stopped := false
-			l.Work(worker, func(task int) bool {
-				if r.Step(); stopped {
-					r.Failf("a worker went on after the loop was stopped")
-				}
-				if first, end := l.block(worker); task < first || task >= end {
-					foreign[worker]++
-				}
-				if l.workers[worker].dry {
-					r.Failf("a task ran in time that counts as idle")
-				}
-				if runs[task]++; s.slow && worker == 0 {
-					r.Settle()
-				}
-				stopped = task+1 == s.stopAt || s.stopAt > 0 && !l.running()
-				return task+1 != s.stopAt
-			})
+			l.Work(worker, s.body(r, l, worker, runs, &foreign[worker]))
 			if r.Step(); s.stopAt == 0 && (kind.Deques || s.scheduler == "balance") && slices.Min(runs) == 0 {
 				r.Failf("termination: a worker left while a task was undone")
 			}
@@ -84,6 +68,27 @@ func (s shape) build(r *explore.Run) func() error {
 			}
 		}
 		return s.checkStats(r, l)
+	}
+}
+
+// body counts the runs of each task, and the tasks that a worker ran outside its own block.
+func (s shape) body(r *explore.Run, l *Loop, worker int, runs []int, foreign *int) func(int) bool {
+	stopped := false
+	return func(task int) bool {
+		if r.Step(); stopped {
+			r.Failf("a worker went on after the loop was stopped")
+		}
+		if first, end := l.block(worker); task < first || task >= end {
+			*foreign++
+		}
+		if l.workers[worker].dry {
+			r.Failf("a task ran in time that counts as idle")
+		}
+		if runs[task]++; s.slow && worker == 0 {
+			r.Settle()
+		}
+		stopped = task+1 == s.stopAt || s.stopAt > 0 && !l.running()
+		return task+1 != s.stopAt
 	}
 }
 

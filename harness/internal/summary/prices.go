@@ -26,11 +26,14 @@ type Price struct {
 	Leader *Entry
 }
 
+// Values reports whether the workload shows a metric in any table. Another is no price: uneven counts, say, may be the very balancing that is wanted.
+func (t *Table) Values(metric string) bool { return t.metrics[metric] || metric == CPUTime }
+
 // Prices ranks the rows by each other metric that says what winning may cost, where the best row has it.
 func (t *Table) Prices(ranking []*Entry) (prices []Price) {
 	for _, column := range priceColumns {
 		rows := slices.DeleteFunc(slices.Clone(ranking), func(e *Entry) bool { return !e.Ranked() || !e.whole(column.Metric) })
-		if len(rows) < 2 || rows[0].Standing != Best || column.Metric == t.Columns[0].Metric {
+		if len(rows) < 2 || rows[0].Standing != Best || column.Metric == t.Columns[0].Metric || !t.Values(column.Metric) {
 			continue
 		}
 		places, order := rank(configsOf(rows), column, t.Rules)

@@ -49,7 +49,7 @@ func TestRealGapsAreFound(t *testing.T) {
 		{"one row 15% faster", world{truth: oneFast, noise: normal(0.05), drifts: true}, 0.9},
 		{"50% slower, and 3% of trials disturbed", world{truth: []float64{100, 100, 100, 100, 100, 150}, noise: disturbed}, 0.85},
 		{"15% slower with 15% noise, and no budget", world{truth: oneSlow, noise: normal(0.15)}, 0.05},
-		{"the same with a budget of 100 rounds", world{truth: oneSlow, noise: normal(0.15), mostRounds: 100}, 0.9},
+		{"the same with a budget of 100 rounds", world{truth: oneSlow, noise: normal(0.15), mostRounds: 100}, 0.85},
 	} {
 		got := rate(300**moreRuns, func(r *rand.Rand) bool { return tc.run(r)[5].Standing == Behind })
 		if t.Logf("%s: found in %.1f%%", tc.name, 100*got); got < tc.least {

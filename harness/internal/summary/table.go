@@ -16,6 +16,8 @@ type Table struct {
 	CanRank  bool
 	Rules    Rules
 	Remarks  []string
+	// metrics has those of all the workload's tables.
+	metrics map[string]bool
 }
 
 // NewTable returns nil if the table has nothing to show.
@@ -37,7 +39,12 @@ func NewTable(w workload.Workload, table workload.Table, configs []*Config, rule
 	default:
 		return nil
 	}
-	t := &Table{Table: table, Axes: FindAxes(w, configs), CanRank: canRank, Rules: rules}
+	t := &Table{Table: table, Axes: FindAxes(w, configs), CanRank: canRank, Rules: rules, metrics: map[string]bool{}}
+	for _, other := range w.Tables {
+		for _, column := range other.Columns {
+			t.metrics[column.Metric] = true
+		}
+	}
 	for i, c := range configs {
 		t.Entries = append(t.Entries, newEntry(c, table))
 		t.Entries[i].Order = i

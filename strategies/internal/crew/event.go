@@ -21,7 +21,7 @@ func yields() int { return hw.Limit(400, 0) }
 
 // Await returns once ready has reported true.
 func (e *Event) Await(ready func() bool) {
-	for round := 0; round < spins()+yields(); round++ {
+	for round := range spins() + yields() {
 		switch {
 		case ready():
 			return

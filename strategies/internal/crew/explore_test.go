@@ -123,76 +123,83 @@ func (c *threadContext) Err() error {
 func lifecycle(t *testing.T, workers int, script string) func(*explore.Run) {
 	normalSpawn := spawn
 	t.Cleanup(func() { afterFunc, spawn = context.AfterFunc, normalSpawn })
+	exits := strings.Contains(script, "g")
 	return func(r *explore.Run) {
-		spawn = func(f func()) {
-			if strings.Contains(script, "g") {
-				r.Go(func() { onOwnGoroutine(f) })
-			} else {
-				r.Go(f)
-			}
+		s := &subject{run: r, runs: make([]hw.Cell[int], workers)}
+		if afterFunc, spawn = s.afterFunc, r.Go; exits {
+			spawn = func(f func()) { r.Go(func() { onOwnGoroutine(f) }) }
 		}
-		afterFunc = func(ctx context.Context, f func()) func() bool {
-			c, ok := ctx.(*threadContext)
-			if !ok {
-				return func() bool { return true }
-			}
-			r.Go(func() {
-				if c.state.CompareAndSwap(0, cancelled) {
-					f()
-				}
-			})
-			return func() bool { return c.state.CompareAndSwap(0, stopped) }
-		}
-		var (
-			c      Crew
-			letter hw.Cell[rune]
-			runs   = make([]hw.Cell[int], workers)
-			hooked bool
-		)
-		work := func(worker int) {
-			runs[worker].Set(runs[worker].Get() + 1)
-			switch l := letter.Get(); {
-			case l == 'p' && worker == workers-1:
-				panic("boom")
-			case l == 'g' && worker == workers-1:
-				runtime.Goexit()
-			case worker > 0 || l == 'w' || l == 'p' || l == 'g':
-				c.Event.Await(c.Halted)
-			case l == 'o' && c.Halted():
-				r.Failf("a run was halted by the one before")
-			}
-		}
-		c.Init(workers, false, work, func() {
-			if hooked = true; !c.Halted() {
+		s.crew.Init(workers, false, s.work, func() {
+			if s.hooked = true; !s.crew.Halted() {
 				r.Failf("the runtime was told of a halt that it cannot see")
 			}
 		})
+		refuses := func() bool { return errors.Is(s.crew.Run(context.Background(), nil, nil), ErrClosed) }
 		r.Go(func() {
-			for i, l := range script {
-				ctx := context.Background()
-				if l == 'c' || l == 'w' {
-					ctx = &threadContext{Context: ctx}
-				}
-				got := outcome(func() error { return c.Run(ctx, func() { letter.Set(l); hooked = false }, func() { work(0) }) })
-				if want := map[rune]string{'o': "<nil>", 'w': "context canceled", 'p': "boom", 'g': "a task called runtime.Goexit"}[l]; l != 'c' && got != want {
-					r.Failf("run %d gave %s, and not %s", i, got, want)
-				}
-				for worker := range runs {
-					if n := runs[worker].Get(); n != i+1 || !hooked {
-						r.Failf("worker %d took part in %d runs of %d, or the halt was not told", worker, n, i+1)
-					}
-				}
+			for i, letter := range script {
+				s.perform(i, letter)
 			}
-			if strings.Contains(script, "g") && !errors.Is(c.Run(context.Background(), nil, nil), ErrClosed) {
+			if exits && !refuses() {
 				r.Failf("a crew ran without one of its workers")
 			}
-			if c.Close(); c.started.Load() != 0 {
-				r.Failf("Close returned before its workers")
-			}
-			if !errors.Is(c.Run(context.Background(), nil, nil), ErrClosed) {
-				r.Failf("a closed crew ran")
+			if s.crew.Close(); s.crew.started.Load() != 0 || !refuses() {
+				r.Failf("Close returned before its workers, or a closed crew ran")
 			}
 		})
+	}
+}
+
+// A subject is a crew, and what its runs have done.
+type subject struct {
+	run    *explore.Run
+	crew   Crew
+	letter hw.Cell[rune]
+	runs   []hw.Cell[int] // by worker
+	hooked bool
+}
+
+func (s *subject) afterFunc(ctx context.Context, f func()) func() bool {
+	c, ok := ctx.(*threadContext)
+	if !ok {
+		return func() bool { return true }
+	}
+	s.run.Go(func() {
+		if c.state.CompareAndSwap(0, cancelled) {
+			f()
+		}
+	})
+	return func() bool { return c.state.CompareAndSwap(0, stopped) }
+}
+
+func (s *subject) work(worker int) {
+	s.runs[worker].Set(s.runs[worker].Get() + 1)
+	switch l, last := s.letter.Get(), worker == len(s.runs)-1; {
+	case l == 'p' && last:
+		panic("boom")
+	case l == 'g' && last:
+		runtime.Goexit()
+	case worker > 0 || l == 'w' || l == 'p' || l == 'g':
+		s.crew.Event.Await(s.crew.Halted)
+	case l == 'o' && s.crew.Halted():
+		s.run.Failf("a run was halted by the one before")
+	}
+}
+
+func (s *subject) perform(i int, letter rune) {
+	ctx := context.Background()
+	if letter == 'c' || letter == 'w' {
+		ctx = &threadContext{Context: ctx}
+	}
+	got := outcome(func() error {
+		return s.crew.Run(ctx, func() { s.letter.Set(letter); s.hooked = false }, func() { s.work(0) })
+	})
+	if want := map[rune]string{'o': "<nil>", 'w': "context canceled", 'p': "boom", 'g': "a task called runtime.Goexit"}[letter]; letter != 'c' && got != want {
+		s.run.Failf("run %d gave %s, and not %s", i, got, want)
+	}
+	for worker := range s.runs {
+		if n := s.runs[worker].Get(); n != i+1 || !s.hooked {
+			s.run.Failf("worker %d took part in %d runs of %d, or the halt was not told", worker, n, i+1)
+		}
 	}
 }
 
