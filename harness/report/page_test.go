@@ -182,7 +182,7 @@ func BenchmarkReport(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			dir := b.TempDir()
-			results, err := harness.SaveResults(dir, onServer(b, size.trials, 1, harness.Experiment{Name: "large", Workload: "counter", Lists: size.lists}))
+			_, results, err := harness.KeepResults(onServer(b, size.trials, 1, harness.Experiment{Name: "large", Workload: "counter", Lists: size.lists}), harness.Saving{Dir: dir})
 			for err == nil && b.Loop() {
 				results, _, err = harness.ReadResults(dir)
 				r := summarise(b, results)
