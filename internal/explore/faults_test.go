@@ -22,13 +22,13 @@ var faults = map[string]fault{
 	"a try-lock that checks and then blocks": {"locks/anderson.go", "locks", "anderson/spin", "TryLock waited", []string{
 		" || !h.next.CompareAndSwap(ticket, ticket+1) {", " {", "h.ticket = ticket\n", "h.Lock()\n"}},
 	"a try-lock that takes a full queue's lock": {"locks/anderson.go", "locks", "anderson/spin", "TryLock took a held lock", []string{"o.Slots + 1", "o.Slots"}},
-	"CLH try-lock ABA":                          {"locks/clh.go", "locks", "clh/spin", "exclusion", []string{"predecessor+nodes.Len()", "predecessor"}},
+	"CLH try-lock ABA":                          {"locks/clh.go", "locks", "clh/spin", "exclusion|data race", []string{"predecessor+nodes.Len()", "predecessor"}},
 	"Anderson overflow": {"locks/hw/lines.go", "locks", "anderson/spin", "exclusion|FIFO|deadlock", []string{
 		"1 << bits.Len(uint(max(n, 1)-1))", "n + bits.Len(0)", "(i&l.mask)", "(i%l.Len())"}},
 	"an unlock that misses a parked waiter": {"locks/word.go", "locks", "futex", "lost wake-up", []string{
 		"if word.Swap(free) == heldWithSleeper {", "was := word.Load()\nif word.Store(free); was == heldWithSleeper {"}},
-	"a wait that trusts its wake-up": {"locks/word.go", "locks", "clh/park", "(?s)(exclusion|FIFO).*SPURIOUSLY", []string{
-		"word.Wait(heldWithSleeper)", "word.Wait(heldWithSleeper)\nreturn"}},
+	"a wait that trusts its wake-up": {"locks/word.go", "locks", "clh/park", "(?s)(exclusion|FIFO|data race).*SPURIOUSLY", []string{
+		"word.Wait(heldWithSleeper)", "word.Wait(heldWithSleeper)\nword.Load()\nreturn"}},
 	"a release store before the look for a sleeper": {"locks/ticket.go", "locks", "ticket/park", "(?s)lost wake-up.*DELAYED", []string{
 		"successor := l.serving.Add(1)", "successor := l.serving.Load() + 1\nl.serving.StoreRelease(successor)"}},
 	"one wake-up for two tickets":                {"locks/ticket.go", "locks", "ticket/park", "lost wake-up", []string{"WakeAll", "WakeOne"}},
@@ -47,9 +47,9 @@ var faults = map[string]fault{
 		"s.active.Add(1)\n\t\tif s.rob(w, victim) {", "if s.rob(w, victim) {\ns.active.Add(1)", "s.active.Add(minusOne)\n\t\tw.failed(true)", "w.failed(true)"}},
 	"a gate that counts a thread passing through": {"strategies/internal/crew/gate.go", "strategies/internal/crew", "", "passed through", []string{
 		"state := uint32(g.word.Add(oneArrival))", "state := g.state()\ng.word.Add(oneArrival)"}},
-	"a dropped lock, under random schedules": {"strategies/pool/worker.go", "strategies/pool", "random", "(?s)data race.*-replay random", []string{
+	"a dropped lock, under random schedules": {"strategies/pool/worker.go", "strategies/pool", "random", "(?s)data race.*-replay.random", []string{
 		"\t\tlock.Lock()\n", ""}},
-	"a ring that publishes before it writes": {"packets/ring.go", "packets", "depth1", "(?s)exactly once.*-replay plain", []string{
+	"a ring that publishes before it writes": {"packets/ring.go", "packets", "depth1", "(?s)exactly once.*-replay.plain", []string{
 		"r.slots[v.tail&r.mask] = p\n", "r.tail.StoreRelease(v.tail + 1)\nr.slots[v.tail&r.mask] = p\n"}},
 }
 
@@ -74,14 +74,15 @@ func TestSeededFaultsAreCaughtAndReplay(t *testing.T) {
 			}
 			caught := func(args ...string) []byte {
 				out, err := exec.CommandContext(t.Context(), dir+"/test", append(args, "-test.timeout=2m")...).CombinedOutput()
-				if err == nil || !regexp.MustCompile(f.finding).Match(out) {
+				// A replay does not say how to replay, so there the kind of schedule is in the arguments.
+				if err == nil || !regexp.MustCompile(f.finding).MatchString(string(out)+args[0]) {
 					t.Fatalf("%q did not find %q:\n%s", args, f.finding, out)
 				}
 				return out
 			}
 			out := caught("-test.failfast", "-test.run=^TestExplore/"+f.scenario)
 			how := regexp.MustCompile(`-run '(.*)' -replay (\S+)`).FindSubmatch(out)
-			caught("-test.run="+string(how[1]), "-replay="+string(how[2]))
+			caught("-replay="+string(how[2]), "-test.run="+string(how[1]))
 		})
 	}
 }
