@@ -117,18 +117,18 @@ func changeTable(w workload.Workload, changes []Change) string {
 	g := text.Grid{AlignRight: slices.Concat(make([]bool, len(names)), []bool{true, true, true, true, false})}
 	g.Caption(strings.TrimSuffix("== "+changes[0].Experiment+", "+changes[0].Metric+" ("+strings.Join(a.Fixed, ", ")+")", " ()"))
 	g.Row(slices.Concat(names, []string{"first", "second", "ratio", "interval"})...)
-	number := func(v *float64) string {
+	cell := func(format func(float64) string, v *float64) string {
 		if v == nil {
 			return absent
 		}
-		return text.Number(*v)
+		return format(*v)
 	}
 	for i, c := range changes {
 		interval := absent
 		if c.Low != nil {
-			interval = number(c.Low) + " to " + number(c.High)
+			interval = cell(formatFactor, c.Low) + " to " + cell(formatFactor, c.High)
 		}
-		g.Row(append(configs[i].Cells(names), number(c.Old), number(c.New), number(c.Ratio), interval, outcomeText(c))...)
+		g.Row(append(configs[i].Cells(names), cell(text.Number, c.Old), cell(text.Number, c.New), cell(formatFactor, c.Ratio), interval, outcomeText(c))...)
 	}
 	return g.String()
 }

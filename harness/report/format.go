@@ -31,15 +31,19 @@ func formatRatio(p summary.Place) string {
 	case !r.HasInterval():
 		return text.Number(r.Value) + "x"
 	default:
-		return fmt.Sprintf("%sx, %s to %s", text.Number(r.Value), formatBound(r.Low), formatBound(r.High))
+		return fmt.Sprintf("%sx, %s to %s", formatFactor(r.Value), formatFactor(r.Low), formatFactor(r.High))
 	}
 }
 
-// formatBound keeps an interval that says next to nothing from filling a line.
-func formatBound(ratio float64) string {
-	const widest = 1e6
+// formatFactor prints a ratio or an end of its interval. One near 1 gets the digits that show on which side
+// of 1 it lies, since the standing rests on that. A huge one is cut short, so that it does not fill a line.
+func formatFactor(ratio float64) string {
+	const widest, nearest = 1e6, 1e-6
 	if ratio > widest {
 		return "over " + text.Number(widest)
+	}
+	if gap := math.Abs(ratio - 1); gap >= nearest && text.Significant(ratio) == 1 {
+		return strconv.FormatFloat(ratio, 'f', int(math.Ceil(-math.Log10(gap))), 64)
 	}
 	return text.Number(ratio)
 }

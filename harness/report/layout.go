@@ -134,7 +134,7 @@ func annotation(e *summary.Entry, contested bool) string {
 	case e.Standing == summary.Behind && ratio != "":
 		return ratio
 	case e.Standing == summary.Undecided && e.Ratio.HasInterval():
-		return fmt.Sprintf("undecided: %s to %sx", formatBound(e.Ratio.Low), formatBound(e.Ratio.High))
+		return fmt.Sprintf("undecided: %s to %sx", formatFactor(e.Ratio.Low), formatFactor(e.Ratio.High))
 	}
 	var words []string
 	if contested {
