@@ -19,7 +19,6 @@ type Axes struct {
 }
 
 // FindAxes looks at the values that each parameter takes.
-// FindAxes looks at the values that each parameter takes.
 func FindAxes(w workload.Workload, configs []*Config) Axes {
 	a := Axes{Named: map[string][]string{}}
 	for _, param := range w.Params {

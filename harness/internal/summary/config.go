@@ -29,8 +29,10 @@ func (c *Config) Complete() bool { return len(c.Records) > 0 && c.timeouts == 0 
 func (c *Config) trials() int { return len(c.Records) + c.failed }
 
 // whole reports whether every trial ran to its end and has a metric.
-func (c *Config) whole(metric string) bool {
-	e := c.Estimate(metric)
+func (c *Config) whole(metric string) bool { return c.wholeIn(c.Estimate(metric)) }
+
+// wholeIn is whole for a metric's estimate, which may be nil.
+func (c *Config) wholeIn(e *Estimate) bool {
 	return c.Complete() && e != nil && len(e.Sample.Values) == len(c.Records)
 }
 

@@ -36,9 +36,7 @@ type Entry struct {
 func (e *Entry) Ranked() bool { return !e.Baseline && e.Whole() }
 
 // Whole reports whether every trial ran to its end and has the headline metric. A chart would show other figures as if they were whole.
-func (e *Entry) Whole() bool {
-	return e.Complete() && e.Headline != nil && len(e.Headline.Sample.Values) == len(e.Records)
-}
+func (e *Entry) Whole() bool { return e.wholeIn(e.Headline) }
 
 // part orders a ranking's three parts.
 func (e *Entry) part() int {
