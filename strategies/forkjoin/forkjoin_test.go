@@ -230,7 +230,19 @@ func TestTheSpanIsTheLongestChain(t *testing.T) {
 	}
 }
 
+func plainFib(n int) int {
+	if n < 2 {
+		return n
+	}
+	return plainFib(n-1) + plainFib(n-2)
+}
+
 func BenchmarkBoth(b *testing.B) {
+	b.Run("plain recursion", func(b *testing.B) {
+		for b.Loop() {
+			plainFib(32)
+		}
+	})
 	for _, o := range []Options{{Workers: 1}, {Workers: 1, NoPruning: true}} {
 		b.Run(fmt.Sprint("pruning=", !o.NoPruning), func(b *testing.B) {
 			for p := open(b, o); b.Loop(); {
