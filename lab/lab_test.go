@@ -68,11 +68,14 @@ func ranked() workload.Workload {
 func additionsOf(fault string) []Option {
 	mcs, _ := locks.Find("mcs")
 	mcs.Name = "myqueue"
+	spinner, _ := locks.Find("tas")
+	spinner.Name, spinner.Spins, spinner.Waits = "spinner", false, []locks.Wait{locks.Spin, locks.Gosched}
 	bad := workload.Workload{Name: "bad", Run: count}
 	with := func(change func(*workload.Workload)) Option { change(&bad); return WithWorkload(bad) }
 	shared := new(sync.Mutex)
 	faults := map[string]func() Option{
 		"":           func() Option { return Option{} },
+		"spinner":    func() Option { return WithLock(spinner) },
 		"twice":      func() Option { return WithLocker("MINE", newMutex) },
 		"sluggish":   func() Option { return WithLocker("sluggish", func() sync.Locker { return new(sluggishMutex) }) },
 		"baseline":   func() Option { return WithLocker("serial", newMutex) },

@@ -11,6 +11,7 @@ import (
 	"github.com/locklab/locklab/harness/experiments"
 	"github.com/locklab/locklab/harness/papers"
 	"github.com/locklab/locklab/harness/planfile"
+	"github.com/locklab/locklab/internal/names"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/strategies"
 	"github.com/locklab/locklab/strategies/deque"
@@ -122,6 +123,9 @@ func listLocks(program) []row {
 		}
 		if kind.Spins {
 			about += "; takes --wait"
+		}
+		if kind.Spins && len(kind.Policies()) < len(locks.Waits()) {
+			about += " " + strings.Join(names.Of(kind.Policies(), locks.Wait.String), ",")
 		}
 		if kind.NoTryLock {
 			about += "; no TryLock"

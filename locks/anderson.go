@@ -26,7 +26,7 @@ type andersonHandle struct {
 	_      hw.Pad
 	next   *hw.Uint64
 	slots  hw.Lines
-	wait   waiting
+	wait   Waiter
 	ticket uint64 // valid while the lock is held
 	_      hw.Pad
 }
@@ -44,7 +44,7 @@ func (l *anderson) NewHandle() (Handle, error) {
 	if _, err := l.quota.claim("anderson"); err != nil {
 		return nil, err
 	}
-	h := &andersonHandle{next: &l.next, slots: l.slots, wait: waiting{Wait: l.wait}}
+	h := &andersonHandle{next: &l.next, slots: l.slots, wait: Waiter{Policy: l.wait}}
 	if l.wait == Park {
 		return parkingAnderson{h}, nil
 	}

@@ -7,7 +7,7 @@ import "github.com/locklab/locklab/locks/hw"
 const sleeperBit uint32 = 1
 
 // awaitBits waits until such a word satisfies over, and returns it.
-func (w *waiting) awaitBits(word *hw.Uint32, over func(seen uint32) bool) uint32 {
+func (w *Waiter) awaitBits(word *hw.Uint32, over func(seen uint32) bool) uint32 {
 	seen := word.Load()
 	if over(seen) {
 		return seen
@@ -15,7 +15,7 @@ func (w *waiting) awaitBits(word *hw.Uint32, over func(seen uint32) bool) uint32
 	spins, failures := w.spins(), 0
 	for ; !over(seen); seen, failures = word.Load(), failures+1 {
 		if int64(failures) < spins {
-			w.Relax(failures)
+			w.Policy.Relax(failures)
 		} else if word.CompareAndSwap(seen, seen|sleeperBit) {
 			word.Wait(seen | sleeperBit)
 		}

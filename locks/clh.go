@@ -30,7 +30,7 @@ type clhHandle struct {
 	_      hw.Pad
 	tail   *hw.Uint64
 	nodes  hw.Lines
-	wait   waiting
+	wait   Waiter
 	queued uint64 // the node that stands for this thread while it holds the lock
 	spare  uint64 // the node to queue next: the last predecessor's, with its count raised
 	_      hw.Pad
@@ -52,7 +52,7 @@ func (l *clh) NewHandle() (Handle, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &clhHandle{tail: &l.tail, nodes: l.nodes, wait: waiting{Wait: l.wait}, spare: l.firstToken + n}
+	h := &clhHandle{tail: &l.tail, nodes: l.nodes, wait: Waiter{Policy: l.wait}, spare: l.firstToken + n}
 	if l.wait == Park {
 		return parkingCLH{h}, nil
 	}

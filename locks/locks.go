@@ -9,6 +9,7 @@ package locks
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -39,7 +40,7 @@ type RWHandle interface {
 	TryRLock() bool
 }
 
-// ErrTooManyHandles reports that a lock has handed out [Options.Slots] handles.
+// ErrTooManyHandles reports that a lock has handed out all the handles that it can, such as [Options.Slots].
 var ErrTooManyHandles = errors.New("more handles than slots")
 
 // Defaults for the zero fields of [Options].
@@ -49,13 +50,13 @@ const (
 	DefaultBackoffMax = 256 * time.Microsecond
 )
 
-// maxSlots keeps a lock under 128 MiB.
+// maxSlots keeps a lock under 128 MiB, where a padded word takes 128 bytes.
 const maxSlots = 1 << 19
 
 // Options configure a lock. The zero value is valid, and a lock ignores the
 // fields that it has no use for.
 type Options struct {
-	// Wait is what a waiter of a spinning lock does.
+	// Wait is what a waiter does, if the lock has wait policies: see [Kind.Waits].
 	Wait Wait
 	// Slots is the most handles that anderson and clh hand out. Each costs a
 	// cache line.
@@ -82,8 +83,8 @@ func (o Options) withDefaults() (Options, error) {
 		o.BackoffMin = min(DefaultBackoffMin, o.BackoffMax)
 	}
 	switch {
-	case o.Wait > Park:
-		return o, fmt.Errorf("unknown wait policy %d: use Spin, Yield or Park", o.Wait)
+	case !slices.Contains(Waits(), o.Wait):
+		return o, fmt.Errorf("unknown wait policy %d: use Spin, Yield, Gosched or Park", o.Wait)
 	case o.Slots < 0 || o.Slots > maxSlots:
 		return o, fmt.Errorf("%d slots: use 1 to %d", o.Slots, maxSlots)
 	case o.BackoffMin < 0 || o.BackoffMax < o.BackoffMin:

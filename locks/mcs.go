@@ -27,9 +27,7 @@ type mcsHandle struct {
 func newMCS(o Options) Lock { return &mcs{wait: o.Wait} }
 
 func (l *mcs) NewHandle() (Handle, error) {
-	h := &mcsHandle{tail: &l.tail}
-	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
-	return h, nil
+	return &mcsHandle{tail: &l.tail, nodeOwner: newNodeOwner(&l.nodes, l.wait)}, nil
 }
 
 func (h *mcsHandle) Lock() {

@@ -12,12 +12,12 @@ import (
 // Locks name a node by its number, because Go's atomic operations on pointers are calls with a write barrier.
 type queueNode struct {
 	_         hw.Pad
-	turn      hw.Uint32             // freed by the predecessor
+	turn      Turn                  // granted by the predecessor
 	successor hw.Pointer[queueNode] // set by the successor
 	number    uint32
 	// home is the NUMA node of its thread, for cna.
 	home hw.Uint32
-	// note is written by the predecessor before it frees the turn.
+	// note is written by the predecessor before it grants the turn.
 	note hw.Cell[handOff]
 	_    hw.Pad
 }
@@ -36,22 +36,20 @@ type handOff struct {
 type nodeOwner struct {
 	node   *queueNode
 	number uint32 // the node's, on the handle's own line
-	wait   waiting
+	wait   Waiter
 	nodes  *nodeTable
 }
 
-// newNodeOwner takes a node, which goes back to the table once the collector has freed the handle.
-func newNodeOwner[H any](handle *H, nodes *nodeTable, wait Wait) nodeOwner {
-	number := nodes.claim()
-	runtime.AddCleanup(handle, nodes.release, number)
-	return nodeOwner{node: nodes.at(number), number: number, wait: waiting{Wait: wait}, nodes: nodes}
+func newNodeOwner(nodes *nodeTable, wait Wait) nodeOwner {
+	node := nodes.newNode()
+	return nodeOwner{node: node, number: node.number, wait: Waiter{Policy: wait}, nodes: nodes}
 }
 
 // follow links the node in behind another, and waits for its turn.
 func (o *nodeOwner) follow(predecessor uint32) {
-	o.node.turn.StoreRelease(held)
+	o.node.turn.Withhold()
 	o.nodes.at(predecessor).successor.StoreRelease(o.node)
-	o.wait.awaitFree(&o.node.turn)
+	o.wait.Await(&o.node.turn)
 }
 
 // takeSuccessor waits for a thread that has swapped the tail to link itself in, and unlinks it.
@@ -62,7 +60,7 @@ func (o *nodeOwner) takeSuccessor() *queueNode {
 			return successor
 		}
 		if int64(failures) < o.wait.spins() {
-			o.wait.Relax(failures)
+			o.wait.Policy.Relax(failures)
 		} else {
 			// The successor lost its CPU two instructions short. Nobody would wake us, so yield.
 			Yield.Relax(failures)
@@ -70,12 +68,8 @@ func (o *nodeOwner) takeSuccessor() *queueNode {
 	}
 }
 
-// admit frees another node's turn.
+// admit grants another node its turn.
 func (o *nodeOwner) admit(next *queueNode) {
-	if o.wait.Wait == Park {
-		releaseAndWake(&next.turn)
-	} else {
-		next.turn.StoreRelease(free)
-	}
-	runtime.KeepAlive(o) // Otherwise the node could go to a new handle while it is in use here.
+	next.turn.Grant(o.wait.Policy)
+	runtime.KeepAlive(o) // Otherwise this node's number could go to a new handle while it is in use here.
 }

@@ -1,42 +1,104 @@
 package locks
 
 import (
+	"math"
+	"math/bits"
+	"runtime"
 	"sync"
 	"sync/atomic"
+	"weak"
 )
 
 // noNode is the number of no node.
 const noNode = 0
 
-// A nodeTable numbers the nodes of a lock from 1, and reuses those whose handles the collector has freed.
+// A nodeTable numbers the nodes of one lock from 1, so that a lock word can name a node without holding a pointer.
 //
-// Invariant: a number names the same node for ever. So the table is no part of the algorithm, and the explorer need not see it.
+// Invariant: a number names the same node for as long as that node is reachable. A node's handle is in use
+// whenever another thread can find its number in the lock. So the table is no part of the algorithm, and
+// the explorer need not see it.
+//
+// The table does not keep its nodes alive. If it did, the nodes of lost handles would count as live memory until
+// their cleanups ran. That would put off the next collection, during which still more handles would be lost.
 type nodeTable struct {
-	nodes atomic.Pointer[[]*queueNode]
-	mu    sync.Mutex // guards spare, and additions to nodes
-	spare []uint32
+	// pages has nil in place of a page with no nodes. Only the holder of mu writes to it.
+	pages atomic.Pointer[[]*nodePage]
+	mu    sync.Mutex
+	// Every page before this one is full.
+	firstOpen int
 }
 
-func (t *nodeTable) at(number uint32) *queueNode { return (*t.nodes.Load())[number-1] }
+const nodesPerPage = 32
 
-func (t *nodeTable) claim() (number uint32) {
+// A nodePage holds the nodes of some consecutive numbers.
+type nodePage struct {
+	nodes [nodesPerPage]weak.Pointer[queueNode]
+	// taken has a bit for each number that is in use.
+	taken uint32
+}
+
+func (p *nodePage) full() bool { return p != nil && p.taken == math.MaxUint32 }
+
+// placeOf returns the page of a number, and its slot in that page.
+func placeOf(number uint32) (page, slot int) {
+	return int((number - 1) / nodesPerPage), int((number - 1) % nodesPerPage)
+}
+
+// at returns the node with the given number.
+func (t *nodeTable) at(number uint32) *queueNode {
+	index, slot := placeOf(number)
+	if page := (*t.pages.Load())[index]; page != nil {
+		if node := page.nodes[slot].Value(); node != nil {
+			return node
+		}
+	}
+	// A handle was lost while it held the lock. Its successor must wait for ever, as with any other lock.
+	return new(queueNode)
+}
+
+// newNode returns a node with the lowest free number. The number is free again once the collector has freed the node.
+func (t *nodeTable) newNode() *queueNode {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if last := len(t.spare) - 1; last >= 0 {
-		number, t.spare = t.spare[last], t.spare[:last]
-		return number
-	}
-	var nodes []*queueNode
-	if old := t.nodes.Load(); old != nil {
-		nodes = *old
-	}
-	nodes = append(nodes, &queueNode{number: uint32(len(nodes) + 1)})
-	t.nodes.Store(&nodes)
-	return uint32(len(nodes))
+	page := t.openPage()
+	slot := bits.TrailingZeros32(^page.taken)
+	node := &queueNode{number: uint32(t.firstOpen*nodesPerPage + slot + 1)}
+	page.nodes[slot] = weak.Make(node)
+	page.taken |= 1 << slot
+	runtime.AddCleanup(node, t.release, node.number)
+	return node
 }
 
+// openPage moves firstOpen to the first page that has a free number, and returns that page.
+func (t *nodeTable) openPage() *nodePage {
+	var pages []*nodePage
+	if published := t.pages.Load(); published != nil {
+		pages = *published
+	}
+	for t.firstOpen < len(pages) && pages[t.firstOpen].full() {
+		t.firstOpen++
+	}
+	if t.firstOpen == len(pages) {
+		pages = append(pages, nil)
+		t.pages.Store(new(pages))
+	}
+	if pages[t.firstOpen] == nil {
+		pages[t.firstOpen] = new(nodePage)
+	}
+	return pages[t.firstOpen]
+}
+
+// release frees a number, and with the last number of a page the page too.
 func (t *nodeTable) release(number uint32) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.spare = append(t.spare, number)
+	index, slot := placeOf(number)
+	pages := *t.pages.Load()
+	page := pages[index]
+	page.nodes[slot] = weak.Pointer[queueNode]{}
+	page.taken &^= 1 << slot
+	if page.taken == 0 {
+		pages[index] = nil
+	}
+	t.firstOpen = min(t.firstOpen, index)
 }

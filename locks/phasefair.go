@@ -31,7 +31,7 @@ type phaseFairHandle struct {
 	_       hw.Pad
 	lock    *phaseFair
 	writers Handle
-	wait    waiting
+	wait    Waiter
 	_       hw.Pad
 }
 
@@ -45,7 +45,7 @@ func newPhaseFair(o Options) Lock {
 
 func (l *phaseFair) NewHandle() (Handle, error) {
 	writers, err := l.writers.NewHandle()
-	return &phaseFairHandle{lock: l, writers: writers, wait: waiting{Wait: l.wait}}, err
+	return &phaseFairHandle{lock: l, writers: writers, wait: Waiter{Policy: l.wait}}, err
 }
 
 func (h *phaseFairHandle) RLock() {

@@ -1,6 +1,8 @@
 package locks
 
 import (
+	"fmt"
+	"math"
 	"time"
 
 	"github.com/locklab/locklab/locks/hw"
@@ -9,11 +11,12 @@ import (
 // qspin is Linux's queued spinlock, by Long and Zijlstra (as described by
 // Corbet, "MCS locks and qspinlocks", 2014, and by Dice and Kogan, 2019).
 //
-// Invariant: one word has the locked bit, the pending bit, and the tail of an mcs queue. The
-// pending bit is the first waiter's, which so touches no node. It can be set only while there is no
-// queue, and a newcomer can lock only a word that has neither. So the queue's head need only wait for both bits to clear.
+// Invariant: one word has the locked bit, the pending bit, and the tail of an mcs queue. The pending bit
+// belongs to the first waiter, which therefore touches no node. It can be set only while there is no queue,
+// and a newcomer can lock only a word that has neither. So the queue's head need only wait for both bits to clear.
 //
-// Linux unlocks by storing one byte of the word. Go has no atomic bytes, so here that is a second atomic operation.
+// Only the holder changes the word's lowest byte while the lock is held, so it unlocks by a plain store
+// of that byte. Under Park sleepers mark that byte too, and unlocking takes an atomic operation.
 type qspin struct {
 	_     hw.Pad
 	wait  Wait
@@ -26,8 +29,10 @@ type qspin struct {
 // The fields of the word, above its sleeperBit.
 const (
 	lockedBit  uint32 = 1 << 1
-	pendingBit uint32 = 1 << 2
-	tailShift         = 3
+	pendingBit uint32 = 1 << 8
+	tailShift         = 9
+	// mostQspinHandles is the highest node number that fits in the tail.
+	mostQspinHandles = math.MaxUint32 >> tailShift
 )
 
 type qspinHandle struct {
@@ -40,8 +45,13 @@ type qspinHandle struct {
 func newQspin(o Options) Lock { return &qspin{wait: o.Wait} }
 
 func (l *qspin) NewHandle() (Handle, error) {
-	h := &qspinHandle{word: &l.word}
-	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
+	h := &qspinHandle{word: &l.word, nodeOwner: newNodeOwner(&l.nodes, l.wait)}
+	switch {
+	case h.number > mostQspinHandles:
+		return nil, fmt.Errorf("%w: a qspin lock has at most %d at a time", ErrTooManyHandles, mostQspinHandles)
+	case l.wait == Park:
+		return parkingQspin{h}, nil
+	}
 	return h, nil
 }
 
@@ -53,7 +63,11 @@ func (h *qspinHandle) Lock() {
 
 func (h *qspinHandle) TryLock() bool { return h.word.CompareAndSwap(0, lockedBit) }
 
-func (h *qspinHandle) Unlock() { addAndWake(h.word, minus(lockedBit)) }
+func (h *qspinHandle) Unlock() { h.word.ClearLowByte() }
+
+type parkingQspin struct{ *qspinHandle }
+
+func (h parkingQspin) Unlock() { addAndWake(h.word, minus(lockedBit)) }
 
 func (h *qspinHandle) lockSlow() {
 	// A pending waiter takes a free lock within moments. Waiting for that keeps two threads out of the queue.

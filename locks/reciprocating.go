@@ -39,20 +39,18 @@ type reciprocatingHandle struct {
 func newReciprocating(o Options) Lock { return &reciprocating{wait: o.Wait} }
 
 func (l *reciprocating) NewHandle() (Handle, error) {
-	h := &reciprocatingHandle{arrivals: &l.arrivals}
-	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
-	return h, nil
+	return &reciprocatingHandle{arrivals: &l.arrivals, nodeOwner: newNodeOwner(&l.nodes, l.wait)}, nil
 }
 
 func (h *reciprocatingHandle) Lock() {
-	h.node.turn.StoreRelease(held)
+	h.node.turn.Withhold()
 	if h.below, h.segmentEnd = h.arrivals.Swap(h.number), h.number; h.below != noNode {
 		h.awaitTurn()
 	}
 }
 
 func (h *reciprocatingHandle) awaitTurn() {
-	h.wait.awaitFree(&h.node.turn)
+	h.wait.Await(&h.node.turn)
 	if h.segmentEnd = h.node.note.Get().segmentEnd; h.below == h.segmentEnd {
 		h.below, h.segmentEnd = noNode, emptyStack
 	}

@@ -1,7 +1,6 @@
 package locks
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -9,95 +8,90 @@ import (
 	"github.com/locklab/locklab/internal/names"
 )
 
-// A Kind describes one lock algorithm.
-type Kind struct {
-	Name    string
-	Summary string
-	// FIFO promises that waiters get the lock in the order they arrived.
-	FIFO bool
-	// Spins says that the lock follows [Options.Wait].
-	Spins bool
-	// BacksOff says that the lock follows the back-off bounds in [Options].
-	BacksOff bool
-	// NoTryLock says that its handles' TryLock must not be called. The lab then leaves it out wherever one is needed.
-	NoTryLock bool
-	// Readers says that its handles are each an [RWHandle].
-	Readers bool
-	// Size, Fairness and Waiting describe it in a few words. The size leaves out padding.
-	Size, Fairness, Waiting string
-	// Family is the group of similar locks with which charts draw it.
-	Family string
-	// New builds a lock.
-	New func(Options) (Lock, error)
-}
-
 var kinds = []Kind{
 	{
-		Name: "tas", Summary: "test-and-set", Spins: true, New: checked(newTAS),
+		Name: "tas", Summary: "test-and-set",
+		Spins: true, Waits: Waits(), New: checked(newTAS),
 		Family: "shared word", Size: "4 B", Fairness: "none", Waiting: "spins, writing the lock",
 	},
 	{
-		Name: "ttas", Summary: "test-and-test-and-set", Spins: true, New: checked(newTTAS),
+		Name: "ttas", Summary: "test-and-test-and-set",
+		Spins: true, Waits: Waits(), New: checked(newTTAS),
 		Family: "shared word", Size: "4 B", Fairness: "none", Waiting: "spins, reading the lock",
 	},
 	{
-		Name: "backoff", Summary: "test-and-set that sleeps a random, doubling time", BacksOff: true, New: checked(newBackoff),
+		Name: "backoff", Summary: "test-and-set that sleeps a random, doubling time",
+		Waiters: WaitersSleep, BacksOff: true, New: checked(newBackoff),
 		Family: "sleeping", Size: "4 B", Fairness: "none", Waiting: "sleeps for a time",
 	},
 	{
-		Name: "mutex", Summary: "Go's sync.Mutex", New: checked(newMutex),
+		Name: "mutex", Summary: "Go's sync.Mutex",
+		Waiters: WaitersSleep, New: checked(newMutex),
 		Family: "sleeping", Size: "8 B", Fairness: "FIFO after 1 ms", Waiting: "spins, then sleeps in Go",
 	},
 	{
-		Name: "futex", Summary: "three-state futex mutex, like pthread's", New: checked(newFutex),
+		Name: "futex", Summary: "three-state futex mutex, like pthread's",
+		Waiters: WaitersSleep, New: checked(newFutex),
 		Family: "sleeping", Size: "4 B", Fairness: "none", Waiting: "sleeps in the kernel",
 	},
 	{
-		Name: "ticket", Summary: "ticket lock: all waiters watch one word", FIFO: true, Spins: true, New: checked(newTicket),
+		Name: "ticket", Summary: "ticket lock: all waiters watch one word",
+		FIFO: true, Spins: true, Waits: Waits(), New: checked(newTicket),
 		Family: "shared word", Size: "16 B", Fairness: "FIFO", Waiting: "spins, reading the lock",
 	},
 	{
-		Name: "anderson", Summary: "array queue lock: a padded slot per waiter", FIFO: true, Spins: true, New: checked(newAnderson),
+		Name: "anderson", Summary: "array queue lock: a padded slot per waiter",
+		FIFO: true, Spins: true, Waits: Waits(), New: checked(newAnderson),
 		Family: "queue", Size: "8 B + a line a thread", Fairness: "FIFO", Waiting: "spins on its own line",
 	},
 	{
-		Name: "clh", Summary: "queue lock: a waiter watches its predecessor's node", FIFO: true, Spins: true, New: checked(newCLH),
+		Name: "clh", Summary: "queue lock: a waiter watches its predecessor's node",
+		FIFO: true, Spins: true, Waits: Waits(), New: checked(newCLH),
 		Family: "queue", Size: "8 B + a line a thread", Fairness: "FIFO", Waiting: "spins on its own line",
 	},
 	{
-		Name: "mcs", Summary: "queue lock: a waiter watches its own node", FIFO: true, Spins: true, New: checked(newMCS),
+		Name: "mcs", Summary: "queue lock: a waiter watches its own node",
+		FIFO: true, Spins: true, Waits: Waits(), New: checked(newMCS),
 		Family: "queue", Size: "4 B + a line a thread", Fairness: "FIFO", Waiting: "spins on its own line",
 	},
 	{
-		Name: "adaptive", Summary: "test-and-set with a sleeping queue behind it: a drop-in for sync.Mutex", New: checked(newAdaptive),
+		Name: "adaptive", Summary: "test-and-set with a sleeping queue behind it: a drop-in for sync.Mutex",
+		Waiters: WaitersSleep, New: checked(newAdaptive),
 		Family: "sleeping", Size: "8 B", Fairness: "nobody starves", Waiting: "spins, then sleeps in Go",
 	},
 	{
-		Name: "qspin", Summary: "Linux's queued spinlock: a pending bit, and mcs behind it", Spins: true, New: checked(newQspin),
+		Name: "qspin", Summary: "Linux's queued spinlock: a pending bit, and mcs behind it",
+		Spins: true, Waits: Waits(), New: checked(newQspin),
 		Family: "queue", Size: "4 B + a line a thread", Fairness: "FIFO once queued", Waiting: "spins, first on its own line",
 	},
 	{
-		Name: "reciprocating", Summary: "queue lock that serves each batch of arrivals newest first", Spins: true, New: checked(newReciprocating),
+		Name: "reciprocating", Summary: "queue lock that serves each batch of arrivals newest first",
+		Spins: true, Waits: Waits(), New: checked(newReciprocating),
 		Family: "queue", Size: "4 B + a line a thread", Fairness: "passed at most once by each", Waiting: "spins on its own line",
 	},
 	{
-		Name: "cna", Summary: "mcs that prefers waiters on the holder's NUMA node", Spins: true, New: checked(newCNA),
+		Name: "cna", Summary: "mcs that prefers waiters on the holder's NUMA node",
+		Spins: true, Waits: Waits(), New: checked(newCNA),
 		Family: "queue", Size: "4 B + a line a thread", Fairness: "runs of up to 256 in a node", Waiting: "spins on its own line",
 	},
 	{
-		Name: "cohort", Summary: "mcs for each NUMA node, under one ticket lock", Spins: true, New: checked(newCohort),
+		Name: "cohort", Summary: "mcs for each NUMA node, under one ticket lock",
+		Spins: true, Waits: Waits(), New: checked(newCohort),
 		Family: "queue", Size: "2 KiB + a line a thread", Fairness: "up to 64 passes in a node", Waiting: "spins on its own line",
 	},
 	{
-		Name: "rwmutex", Summary: "Go's sync.RWMutex", Readers: true, New: checked(newRWMutex),
+		Name: "rwmutex", Summary: "Go's sync.RWMutex",
+		Waiters: WaitersSleep, Readers: true, New: checked(newRWMutex),
 		Family: "reader-writer", Size: "24 B", Fairness: "phases alternate", Waiting: "sleeps in Go",
 	},
 	{
-		Name: "phasefair", Summary: "reader-writer ticket lock: readers and writers take turns", FIFO: true, Spins: true, Readers: true, New: checked(newPhaseFair),
+		Name: "phasefair", Summary: "reader-writer ticket lock: readers and writers take turns",
+		FIFO: true, Spins: true, Waits: Waits(), Readers: true, New: checked(newPhaseFair),
 		Family: "reader-writer", Size: "28 B", Fairness: "phases alternate", Waiting: "spins, reading the lock",
 	},
 	{
-		Name: "adaptive-rw", Summary: "readers spread over many counts: a drop-in for sync.RWMutex", Readers: true, New: checked(newAdaptiveRW),
+		Name: "adaptive-rw", Summary: "readers spread over many counts: a drop-in for sync.RWMutex",
+		Waiters: WaitersSleep, Readers: true, New: checked(newAdaptiveRW),
 		Family: "reader-writer", Size: "40 B, then 8 to 64 KiB", Fairness: "sleeping readers go next", Waiting: "spins, then sleeps in Go",
 	},
 }
@@ -130,12 +124,13 @@ func Register(kind Kind) error {
 	defer kindsMu.Unlock()
 	// In a list of locks, these three names mean something else.
 	err := names.CheckNew(kind.Name, append(names.Of(kinds, kindName), "all", "serial", "atomic")...)
-	if err == nil && kind.New == nil {
-		err = errors.New("it has no New: give a function that builds the lock")
+	if err == nil {
+		err = kind.validate()
 	}
 	if err != nil {
 		return fmt.Errorf("lock %q: %w", kind.Name, err)
 	}
+	kind.Spins = len(kind.Policies()) > 0
 	kinds = append(kinds, kind)
 	return nil
 }
@@ -149,6 +144,9 @@ func Find(name string) (Kind, error) {
 func New(name string, o Options) (Lock, error) {
 	kind, err := Find(name)
 	if err != nil {
+		return nil, err
+	}
+	if err = kind.CheckPolicy(o.Wait); err != nil {
 		return nil, err
 	}
 	return kind.New(o)

@@ -38,22 +38,22 @@ func newTicket(o Options) Lock {
 
 func (l *ticket) NewHandle() (Handle, error) {
 	if l.wait == Park {
-		return &parkingTicket{ticket: l, wait: waiting{Wait: Park}}, nil
+		return &parkingTicket{ticket: l, wait: Waiter{Policy: Park}}, nil
 	}
 	return l, nil
 }
 
 func (l *ticket) Lock() {
 	if mine := l.next.Add(1) - 1; l.serving.Load() != mine {
-		l.lockSlow(&waiting{Wait: l.wait}, mine)
+		l.lockSlow(&Waiter{Policy: l.wait}, mine)
 	}
 }
 
-func (l *ticket) lockSlow(wait *waiting, mine uint64) {
+func (l *ticket) lockSlow(wait *Waiter, mine uint64) {
 	spins, failures := wait.spins(), 0
 	for ; l.serving.Load() != mine; failures++ {
 		if int64(failures) < spins {
-			wait.Relax(failures)
+			wait.Policy.Relax(failures)
 			continue
 		}
 		bell := l.bell(mine)
@@ -79,7 +79,7 @@ func (l *ticket) Unlock() { l.serving.StoreRelease(l.serving.Load() + 1) }
 type parkingTicket struct {
 	_ hw.Pad
 	*ticket
-	wait waiting
+	wait Waiter
 	_    hw.Pad
 }
 

@@ -77,7 +77,7 @@ func lockFairness(cores int) harness.Experiment {
 
 func waitPolicies(s size) harness.Experiment {
 	return harness.Experiment{
-		Name: "wait-policies", Title: "should a waiter spin, yield or park?",
+		Name: "wait-policies", Title: "should a waiter spin, yield to threads or goroutines, or park?",
 		Workload: "counter", Tables: []string{"scaling"},
 		Lists: lists{
 			"lock": lockNames(func(k locks.Kind) bool { return k.Spins && !k.Readers }), "wait": "all",

@@ -43,10 +43,14 @@ func RequireTryLock(p record.Params, user string) error {
 }
 
 // ResolveLock keeps those of the [LockParams] that apply to the chosen lock.
+// It returns [Unsupported] if the lock has wait policies, but not the chosen one.
 func ResolveLock(p record.Params) error {
 	kind, _ := locks.Find(p["lock"].String()) // A baseline neither spins nor backs off.
 	if !kind.Spins {
 		delete(p, "wait")
+	}
+	if err := kind.CheckPolicy(LockOptions(p, 0).Wait); err != nil {
+		return Unsupported{err.Error()}
 	}
 	if !kind.BacksOff {
 		delete(p, "backoff-min")

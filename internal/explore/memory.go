@@ -100,13 +100,17 @@ func (r *Run) number(n int) int {
 // load sees the thread's own delayed stores first.
 func (r *Run) load(t *thread, a hw.Access) hw.Value {
 	t.passed = len(t.delayed) > 0
-	for _, store := range slices.Backward(t.delayed) {
+	value, fromMemory := a.Peek(), true
+	for _, store := range t.delayed {
 		if store.Address == a.Address {
-			return store.New
+			value = store.Over(value)
+			fromMemory = fromMemory && store.Partial()
 		}
 	}
-	r.at(a.Address).readBy(t)
-	return a.Peek()
+	if fromMemory {
+		r.at(a.Address).readBy(t)
+	}
+	return value
 }
 
 // release keeps a thread's stores in order, so one that follows a delayed one is delayed too.
@@ -142,7 +146,7 @@ func (r *Run) write(t *thread, a hw.Access) hw.Value {
 		l.readBy(t)
 	}
 	if a.Op != hw.OpCompareAndSwap || old == a.Old {
-		l.writtenBy(t)
+		l.writtenBy(t, a.Partial())
 	}
 	if a.Peek() != old {
 		r.changed(t)

@@ -42,9 +42,15 @@ func (l *location) readBy(t *thread) {
 	t.after.join(&l.written)
 }
 
-func (l *location) writtenBy(t *thread) {
+// writtenBy records a write by t. After a partial one, a reader also sees what earlier writers left in the word.
+func (l *location) writtenBy(t *thread, partial bool) {
 	t.remember(l.history)
-	l.history, l.written = t.history, t.after
+	l.history = t.history
+	if partial {
+		l.written.join(&t.after)
+	} else {
+		l.written = t.after
+	}
 }
 
 // touchCell fails the run if two uses of a cell conflict, and no atomic operation puts one before the other.

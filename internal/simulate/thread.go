@@ -101,11 +101,16 @@ func (t *thread) fence() {
 func (t *thread) load(a hw.Access) hw.Value {
 	c := t.copyAt(a.Address, t.cpu)
 	for _, store := range slices.Backward(t.buffer) {
-		if store.Address == a.Address {
-			t.spinning = false
-			t.spend(plainCost)
-			return store.New
+		if store.Address != a.Address {
+			continue
 		}
+		if store.Partial() {
+			t.fence() // A processor cannot forward a byte to a load of the whole word, so the load waits.
+			break
+		}
+		t.spinning = false
+		t.spend(plainCost)
+		return store.New
 	}
 	cost := plainCost
 	if t.obtain(c, false) {

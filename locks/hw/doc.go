@@ -8,9 +8,9 @@
 // A pause is PAUSE on amd64 and ISB on arm64, where YIELD takes no time. Its length varies
 // tenfold between CPUs, so state a wait in time, and convert it with [Pauses].
 //
-// Every operation is sequentially consistent except StoreRelease. That one
-// orders all earlier reads and writes before itself, but may be delayed past
-// the same thread's later loads: code that stores and then looks for a sleeper
+// Every operation is sequentially consistent except StoreRelease and ClearLowByte.
+// Those order all earlier reads and writes before themselves, but may be delayed
+// past the same thread's later loads: code that stores and then looks for a sleeper
 // must use Store or Swap.
 //
 // The purego build tag selects the portable fallbacks on any platform. The explore

@@ -46,6 +46,15 @@ func TestReleaseStorePublishes(t *testing.T) {
 	}
 }
 
+func TestClearLowByteLeavesTheRest(t *testing.T) {
+	var word Uint32
+	word.Store(0x1234_56ff)
+	word.ClearLowByte()
+	if got := word.Load(); got != 0x1234_5600 {
+		t.Errorf("the word is %#x", got)
+	}
+}
+
 func TestReleaseStoreReachesTheAtomicValue(t *testing.T) {
 	var (
 		narrow  Uint32

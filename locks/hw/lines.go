@@ -5,10 +5,6 @@ import (
 	"unsafe"
 )
 
-// lineSize is twice the usual cache line: amd64 prefetches lines in adjacent
-// pairs, and Apple's arm64 cores have 128-byte lines.
-const lineSize = 128
-
 // Pad keeps the fields before it and after it on different cache lines.
 type Pad [lineSize]byte
 

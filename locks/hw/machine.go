@@ -46,6 +46,8 @@ type Access struct {
 	Address  unsafe.Pointer
 	Old, New Value
 	width    width
+	// kept has the bits of the word that a store leaves as they are.
+	kept uint64
 	// For OpCell, these say what no other thread may race with. A Peek sets neither.
 	Reads, Writes bool
 }
@@ -95,11 +97,23 @@ func (a Access) Perform() Value {
 			return old
 		case a.Op == OpAdd:
 			next.Number += old.Number
+		default:
+			next = a.Over(old)
 		}
 		if a.exchange(old, next) {
 			return old
 		}
 	}
+}
+
+// Partial reports whether a store writes only a part of its word.
+func (a Access) Partial() bool { return a.kept != 0 }
+
+// Over returns what a word that held old holds after this store.
+func (a Access) Over(old Value) Value {
+	stored := a.New
+	stored.Number |= old.Number & a.kept
+	return stored
 }
 
 // Peek returns what the word holds in real memory.
@@ -131,6 +145,9 @@ func pauseFor(d time.Duration) { do(Access{Op: OpPause, New: Value{Number: uint6
 
 // Yield is a lap of a spin loop too, as long as a system call.
 func Yield() { pauseFor(300 * time.Nanosecond) }
+
+// Gosched is a lap of a spin loop too, as long as a pass through Go's scheduler.
+func Gosched() { pauseFor(150 * time.Nanosecond) }
 
 // Sleep passes d as the new value.
 func Sleep(d time.Duration) { do(Access{Op: OpSleep, New: Value{Number: uint64(d)}}) }

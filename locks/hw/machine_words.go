@@ -24,6 +24,10 @@ func (w *Uint32) Wait(expected uint32)              { w.do(OpWait, expected, 0) 
 func (w *Uint32) WakeOne()                          { w.do(OpWakeOne, 0, 0) }
 func (w *Uint32) WakeAll()                          { w.do(OpWakeAll, 0, 0) }
 
+func (w *Uint32) ClearLowByte() {
+	do(Access{Op: OpRelease, Address: unsafe.Pointer(&w.v), width: narrow, kept: 0xffff_ff00})
+}
+
 type Uint64 struct{ v atomic.Uint64 }
 
 func (w *Uint64) do(op Op, old, x uint64) uint64 {

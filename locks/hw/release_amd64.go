@@ -21,3 +21,7 @@ func (w *Uint64) StoreRelease(x uint64) { *(*uint64)(unsafe.Pointer(&w.v)) = x }
 
 // StoreRelease sets the pointer after all earlier reads and writes.
 func (p *Pointer[T]) StoreRelease(x *T) { *(**T)(unsafe.Pointer(&p.v)) = x }
+
+// ClearLowByte zeroes the word's lowest eight bits after all earlier reads and writes, and leaves the others alone.
+// Like StoreRelease, it may be delayed past later loads. Here it is a plain store of one byte.
+func (w *Uint32) ClearLowByte() { *(*uint8)(unsafe.Pointer(&w.v)) = 0 }

@@ -13,3 +13,7 @@ func (w *Uint64) StoreRelease(x uint64) { w.v.Store(x) }
 
 // StoreRelease sets the pointer after all earlier reads and writes.
 func (p *Pointer[T]) StoreRelease(x *T) { p.v.Store(x) }
+
+// ClearLowByte zeroes the word's lowest eight bits after all earlier reads and writes, and leaves the others alone.
+// Go has no atomic store of a byte, so here it is an atomic operation on the whole word.
+func (w *Uint32) ClearLowByte() { w.v.And(^uint32(0xff)) }

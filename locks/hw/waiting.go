@@ -3,6 +3,7 @@
 package hw
 
 import (
+	"runtime"
 	"sync"
 	"time"
 )
@@ -24,6 +25,9 @@ func Relax(pauses int) {
 		Pause()
 	}
 }
+
+// Gosched offers the thread to another goroutine. It is runtime.Gosched in a form that an explorer can see.
+func Gosched() { runtime.Gosched() }
 
 // A Pool recycles queue nodes.
 type Pool[T any] struct{ pool sync.Pool }

@@ -1,17 +1,23 @@
 // Package lockstest is a conformance suite for locks. To run your own lock
 // through it, describe the lock as a [locks.Kind] and call [Run] from a test.
 //
-// The checks catch two holders at once, and under -race missing ordering; a waiter that gives up or is
-// never woken; a TryLock that waits, leaves a trace, or takes a held lock; overtaking, where FIFO is
-// promised; a counter that breaks at 2^32 or 2^64 (start yours at Options.FirstTicket); spinners that
-// starve the holder or the collector; a sleeping lock that stalls when oversubscribed; and allocation.
-// For a kind with Readers they also catch readers that exclude each other, a writer that is not alone, and a starved writer or reader.
+// The checks catch these faults:
+//   - two holders at once, and under -race missing ordering;
+//   - a waiter that gives up or is never woken;
+//   - a TryLock that waits, leaves a trace, or takes a held lock;
+//   - overtaking, where FIFO is promised;
+//   - a counter that breaks at 2^32 or 2^64 (start yours at Options.FirstTicket);
+//   - spinners that starve the holder or the collector;
+//   - new handles that share what a lost handle had;
+//   - allocation;
+//   - where the kind says that its waiters sleep, waiters that do not, or a lock that crawls with too few CPUs;
+//   - for a kind with Readers, readers that exclude each other, a writer that is not alone, and starvation of either.
+//
+// A lock that is merely slow passes. A check counts as hung only when no thread has got the lock for a minute.
 package lockstest
 
 import (
 	"errors"
-	"fmt"
-	"runtime"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -19,7 +25,7 @@ import (
 	"github.com/locklab/locklab/locks"
 )
 
-// Run puts a lock through every check, under every wait policy if it spins.
+// Run puts a lock through every check, under each of its wait policies.
 // The checks change GOMAXPROCS, so the calling test must not be parallel.
 func Run(t *testing.T, kind locks.Kind) {
 	t.Helper()
@@ -30,12 +36,15 @@ func Run(t *testing.T, kind locks.Kind) {
 				continue
 			}
 			name := c.name
-			if kind.Spins {
+			if len(kind.Policies()) > 0 {
 				name = wait.String() + "/" + name
 			}
 			var err error
 			t.Run(name, func(t *testing.T) {
-				if err = c.watched(s); err != nil {
+				err = c.watched(s)
+				if errors.As(err, new(remark)) {
+					t.Log(err)
+				} else if err != nil {
 					t.Error(err)
 				}
 			})
@@ -47,9 +56,10 @@ func Run(t *testing.T, kind locks.Kind) {
 	}
 }
 
+// waitsOf returns the policies to build a lock with. One that has none ignores the default.
 func waitsOf(kind locks.Kind) []locks.Wait {
-	if kind.Spins {
-		return locks.Waits()
+	if policies := kind.Policies(); len(policies) > 0 {
+		return policies
 	}
 	return []locks.Wait{locks.Spin}
 }
@@ -71,27 +81,14 @@ var checks = []check{
 	{name: "fifo", run: checkFIFO, applies: func(s subject) bool { return s.kind.FIFO }},
 	{name: "overflow", run: checkOverflow},
 	{name: "one-proc-gc", run: checkOneProc},
-	{name: "oversubscribed", run: checkOversubscribed, applies: func(s subject) bool { return !s.kind.Spins || s.wait == locks.Park }},
+	{name: "oversubscribed", run: checkOversubscribed, applies: subject.maySleep},
+	{name: "waiters-sleep", run: checkWaitersSleep, applies: subject.shouldSleep},
+	{name: "lost-handles", run: checkLostHandles},
 	{name: "no-allocation", run: checkNoAllocation},
 	{name: "readers-share", run: checkReadersShare, applies: subject.reads},
 	{name: "readers-and-writers", run: checkReadersAndWriters, applies: subject.reads},
 	{name: "writer-among-readers", run: checkWriterAmongReaders, applies: subject.reads},
 	{name: "reader-among-writers", run: checkReaderAmongWriters, applies: subject.reads},
-}
-
-var errHung = errors.New("the check hung: a deadlock, a lost wake-up, or a TryLock that waits")
-
-// watched runs the check under a watchdog.
-func (c check) watched(s subject) error {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	done := make(chan error, 1)
-	go func() { done <- c.run(s) }()
-	select {
-	case err := <-done:
-		return err
-	case <-time.After(s.patience):
-		return fmt.Errorf("after %v %w", s.patience, errHung)
-	}
 }
 
 // A subject is the lock and policy under test.
@@ -100,11 +97,19 @@ type subject struct {
 	wait        locks.Wait
 	firstTicket uint64
 	patience    time.Duration
+	progress    *progress
 }
 
 func (s subject) tries() bool { return !s.kind.NoTryLock }
 
 func (s subject) reads() bool { return s.kind.Readers }
+
+func (s subject) maySleep() bool { return s.kind.WaitersUnder(s.wait) != locks.WaitersSpin }
+
+// shouldSleep is true of a lock that says that its waiters sleep, and of any lock that is asked to park.
+func (s subject) shouldSleep() bool {
+	return s.wait == locks.Park || s.kind.WaitersUnder(s.wait) == locks.WaitersSleep
+}
 
 func (s subject) build(slots int) (locks.Lock, error) {
 	return s.kind.New(locks.Options{Wait: s.wait, Slots: slots, FirstTicket: s.firstTicket, Locator: new(wanderers)})
@@ -114,18 +119,3 @@ func (s subject) build(slots int) (locks.Lock, error) {
 type wanderers struct{ calls atomic.Int64 }
 
 func (w *wanderers) Node() int { return int(w.calls.Add(1) % 2) }
-
-// handles builds a lock with exactly n slots, and returns its n handles.
-func (s subject) handles(n int) ([]locks.Handle, error) {
-	lock, err := s.build(n)
-	if err != nil {
-		return nil, err
-	}
-	handles := make([]locks.Handle, n)
-	for i := range handles {
-		if handles[i], err = lock.NewHandle(); err != nil {
-			return nil, err
-		}
-	}
-	return handles, nil
-}

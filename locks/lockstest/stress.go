@@ -24,6 +24,8 @@ type stress struct {
 	// Each thread makes at least this many attempts, and goes on until duration is over.
 	attempts int
 	duration time.Duration
+	// limit, if set, ends the stress with errOutOfTime even though attempts are left.
+	limit time.Duration
 	// tries says which attempts use TryLock. Nil means none.
 	tries func(thread, attempt int) bool
 	// inside runs in the critical section, if set.
@@ -55,52 +57,79 @@ func (st stress) run(s subject) error {
 	if err != nil {
 		return err
 	}
+	return st.runOn(s, handles)
+}
+
+var errOutOfTime = errors.New("the threads ran out of time")
+
+// A fight is what the threads of one stress share.
+type fight struct {
+	stress
+	progress *progress
+	guarded  section
+	// enough is set once the duration is over, and expired once the limit is.
+	enough, expired atomic.Bool
+}
+
+// runOn gives each of the handles a thread.
+func (st stress) runOn(s subject, handles []locks.Handle) error {
 	if !s.tries() {
 		st.tries = nil
 	}
 	if st.procs == 0 {
-		st.procs = st.threads + 1
+		st.procs = len(handles) + 1
 	}
 	runtime.GOMAXPROCS(st.procs)
 
 	var (
-		guarded section
-		visits  atomic.Int64
-		stop    atomic.Bool
-		wg      sync.WaitGroup
+		visits atomic.Int64
+		wg     sync.WaitGroup
 	)
+	f := &fight{stress: st, progress: s.progress}
+	if st.limit > 0 {
+		defer time.AfterFunc(st.limit, func() { f.expired.Store(true) }).Stop()
+	}
 	for thread, h := range handles {
-		wg.Go(func() { visits.Add(st.compete(thread, h, &guarded, &stop)) })
+		wg.Go(func() { visits.Add(f.compete(thread, h)) })
 	}
 	time.Sleep(st.duration)
-	stop.Store(true)
+	f.enough.Store(true)
 	wg.Wait()
 
 	switch {
-	case guarded.collided.Load():
+	case f.guarded.collided.Load():
 		return errors.New("two threads held the lock at once")
-	case guarded.entries != 2*visits.Load():
-		return fmt.Errorf("%d increments under the lock came to %d", 2*visits.Load(), guarded.entries)
+	case f.guarded.entries != 2*visits.Load():
+		return fmt.Errorf("%d increments under the lock came to %d", 2*visits.Load(), f.guarded.entries)
+	case f.expired.Load():
+		return errOutOfTime
 	case visits.Load() == 0:
 		return errors.New("no thread ever got the lock")
 	}
 	return s.expectFree(handles)
 }
 
+// goesOn reports whether a thread that has made so many attempts should make another.
+func (f *fight) goesOn(attempts int) bool {
+	wanted := attempts < max(f.attempts, 1) || !f.enough.Load()
+	return wanted && !f.expired.Load()
+}
+
 // compete is one thread's part. It returns how often the thread got the lock.
-func (st stress) compete(thread int, h locks.Handle, guarded *section, stop *atomic.Bool) (visits int64) {
-	for attempt := 0; attempt < max(st.attempts, 1) || !stop.Load(); attempt++ {
-		if st.tries == nil || !st.tries(thread, attempt) {
+func (f *fight) compete(thread int, h locks.Handle) (visits int64) {
+	for attempt := 0; f.goesOn(attempt); attempt++ {
+		if f.tries == nil || !f.tries(thread, attempt) {
 			h.Lock()
 		} else if !h.TryLock() {
 			continue
 		}
-		inside := st.inside
+		inside := f.inside
 		if inside == nil && visits < slowVisits {
 			inside = linger
 		}
-		guarded.visit(inside)
+		f.guarded.visit(inside)
 		h.Unlock()
+		f.progress.note()
 		visits++
 	}
 	return visits
@@ -154,10 +183,4 @@ func checkOverflow(s subject) error {
 // checkOneProc makes sure that waiters let the holder and the collector run.
 func checkOneProc(s subject) error {
 	return stress{threads: 3, procs: 1, attempts: 2, inside: runtime.GC}.run(s)
-}
-
-// checkOversubscribed needs every one of 4 threads per CPU to finish its share.
-func checkOversubscribed(s subject) error {
-	threads := 4 * runtime.NumCPU()
-	return stress{threads: threads, attempts: 20_000 / threads, duration: stressTime}.run(s)
 }

@@ -102,7 +102,10 @@ func NewRace(t *Table) *Race {
 func (r *Runner) mayStall() bool {
 	params := r.Any().Params
 	lock, _ := locks.Find(params["lock"].String()) // Another program's lock is judged by its trials alone.
-	return lock.Spins && (lock.FIFO || lock.Family == "queue") && params["wait"].String() != locks.Park.String() &&
+	policy, _ := locks.ParseWait(params["wait"].String())
+	// Under Gosched a waiter hands its thread to the next in line, so the queue keeps moving.
+	keepsThread := lock.WaitersUnder(policy) == locks.WaitersSpin && policy != locks.Gosched
+	return keepsThread && (lock.FIFO || lock.Family == "queue") &&
 		slices.ContainsFunc(r.Cells, func(e *Entry) bool { return e != nil && e.Goroutines && e.Oversubscribed() })
 }
 

@@ -3,7 +3,7 @@ package locks
 import "testing"
 
 // spinsTried counts the waits that spin, where each spin fails or each succeeds.
-func spinsTried(w *waiting, waits int, fail bool) (tried int) {
+func spinsTried(w *Waiter, waits int, fail bool) (tried int) {
 	for range waits {
 		spins, failures := w.spins(), 1
 		if spins > 0 {
@@ -18,7 +18,7 @@ func spinsTried(w *waiting, waits int, fail bool) (tried int) {
 }
 
 func TestParkSpinsOnlyWhileItPays(t *testing.T) {
-	w := &waiting{Wait: Park}
+	w := &Waiter{Policy: Park}
 	if got := spinsTried(w, 1000, false); got != 1000 {
 		t.Errorf("%d of 1,000 waits spun, though every spin paid", got)
 	}
