@@ -22,9 +22,13 @@ func TestExplore(t *testing.T) {
 			if !kind.BacksOff {
 				t.Run("waiters-sleep", func(t *testing.T) { exploreSleeping(t, kind) })
 			}
-			if kind.Name == "adaptive" {
+			locks.ExploreBounds(t, kind)
+			switch kind.Name {
+			case "adaptive":
 				t.Run("two-locks", exploreRecycling)
 				t.Run("hog", exploreHog)
+			case "adaptive-rw":
+				t.Run("sleepers-go-next", exploreSleepingReaders)
 			}
 		})
 	}
@@ -45,6 +49,41 @@ func exploreSleeping(t *testing.T, kind locks.Kind) {
 				}
 			})
 		}
+		return nil
+	}})
+}
+
+// Readers that fell asleep during one write get in before the next, and no later reader passes a sleeping writer.
+func exploreSleepingReaders(t *testing.T) {
+	explore.Check(t, explore.Scenario{Preemptions: 2, Delays: 1, Growth: 1, Build: func(r *explore.Run) func() error {
+		const readers = 2
+		var (
+			mu    locks.AdaptiveRW
+			reads int
+		)
+		mu.Lock()
+		for range readers {
+			r.Go(func() {
+				mu.RLock()
+				r.Step()
+				reads++
+				r.Settle()
+				if mu.TryRLock() {
+					r.Failf("a new reader passed a sleeping writer")
+				}
+				mu.RUnlock()
+			})
+		}
+		r.Go(func() {
+			r.Settle()
+			mu.Unlock()
+			mu.Lock()
+			r.Step()
+			if reads < readers {
+				r.Failf("a write passed a sleeping reader")
+			}
+			mu.Unlock()
+		})
 		return nil
 	}})
 }

@@ -8,24 +8,40 @@ type Call struct {
 	Operations int
 	// Waited says that it paused or slept.
 	Waited bool
-	// Overtook says that it ended before another observed call that was already waiting when it began.
-	Overtook bool
+	// Passed lists the threads whose observed calls were already waiting when it began, and have still not ended.
+	Passed []int
+	// LeftWaiting lists the threads whose observed calls were waiting when it ended, whenever they began.
+	LeftWaiting []int
 
-	ahead []*Call
-	ended bool
+	thread int
+	ahead  []*Call
+	ended  bool
 }
 
 // Observe calls f, from one of the run's threads.
 func (r *Run) Observe(f func()) Call {
-	t, c := r.current, new(Call)
+	t := r.current
+	c := &Call{thread: t.index}
 	t.call = c
 	f()
 	t.call, c.ended = nil, true
 	for _, other := range c.ahead {
-		c.Overtook = c.Overtook || !other.ended
+		if !other.ended {
+			c.Passed = append(c.Passed, other.thread)
+		}
+	}
+	for _, other := range r.threads {
+		if other.waitsInCall() {
+			c.LeftWaiting = append(c.LeftWaiting, other.index)
+		}
 	}
 	return *c
 }
+
+// Thread returns the number of the calling thread. Threads count from 0, in the order that [Run.Go] added them.
+func (r *Run) Thread() int { return r.current.index }
+
+func (t *thread) waitsInCall() bool { return t.call != nil && t.call.Waited }
 
 // Delaying reports whether the calling thread has made a store that the others cannot see yet.
 func (r *Run) Delaying() bool { return r.current != nil && len(r.current.delayed) > 0 }
@@ -39,7 +55,7 @@ func (r *Run) countInCall(t *thread) {
 		return
 	}
 	for _, other := range r.threads {
-		if other.call != nil && other.call.Waited {
+		if other.waitsInCall() {
 			t.call.ahead = append(t.call.ahead, other.call)
 			t.remember(uint64(other.index))
 		}

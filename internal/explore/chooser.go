@@ -4,6 +4,8 @@ package explore
 
 // A chooser settles everything that could go several ways in one schedule.
 type chooser interface {
+	// String names the schedule that the next run will follow, for -replay.
+	String() string
 	// begin sets the run's allowances.
 	begin(*Run)
 	// thread says which thread runs next. At a preemption the running one is first.

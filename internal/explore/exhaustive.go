@@ -11,10 +11,10 @@ import (
 
 // exhaustive walks the tree of decisions depth first, one path for each run.
 type exhaustive struct {
-	bound     int
-	plainData bool
-	path      []decision
-	decided   int
+	bound   int
+	focus   focus
+	path    []decision
+	decided int
 	// visited has the most preemptions that were left when each state was reached. If nil, no run is cut short.
 	visited map[uint64]int
 }
@@ -24,15 +24,29 @@ type decision struct {
 	taken, options int
 }
 
-const plainPrefix = "plain"
+// A focus says what a search varies besides the order of the threads. A schedule's name starts with it.
+type focus string
+
+const (
+	// onEverything also delays stores, ends waits for no reason and grows limits, as far as the scenario allows.
+	onEverything focus = ""
+	// onPlainData also grows limits, and preempts just after each operation.
+	onPlainData focus = "plain"
+	// onDepth varies nothing else, and so can afford the most preemptions.
+	onDepth focus = "deep"
+)
 
 var errUnrepeatable = errors.New("the same schedule ran in two ways: something outside hw, such as a clock or a random number, steers the threads")
 
 func (e *exhaustive) begin(r *Run) {
 	e.decided = 0
-	r.left = allowances{preemptions: e.bound, growth: r.scenario.Growth, plainData: e.plainData, skipsRedundant: true}
-	if !e.plainData {
-		r.left.delays, r.left.spurious = r.scenario.Delays, r.scenario.Spurious
+	r.left = allowances{preemptions: e.bound, skipsRedundant: true}
+	switch e.focus {
+	case onEverything:
+		r.left.growth, r.left.delays, r.left.spurious = r.scenario.Growth, r.scenario.Delays, r.scenario.Spurious
+	case onPlainData:
+		r.left.growth, r.left.plainData = r.scenario.Growth, true
+	case onDepth:
 	}
 }
 
@@ -78,12 +92,9 @@ func (e *exhaustive) advance() bool {
 	return false
 }
 
-// String lists the bound, and then the decisions that did not take option 0.
+// String lists the focus and the bound, and then the decisions that did not take option 0.
 func (e *exhaustive) String() string {
-	text := strconv.Itoa(e.bound)
-	if e.plainData {
-		text = plainPrefix + text
-	}
+	text := string(e.focus) + strconv.Itoa(e.bound)
 	for i, d := range e.path {
 		if d.taken > 0 {
 			text += fmt.Sprintf(",%d:%d", i, d.taken)
@@ -93,10 +104,15 @@ func (e *exhaustive) String() string {
 }
 
 func parseExhaustive(text string) (chooser, bool) {
-	text, plainData := strings.CutPrefix(text, plainPrefix)
-	parts := strings.Split(text, ",")
+	e := new(exhaustive)
+	for _, f := range []focus{onPlainData, onDepth} {
+		if strings.HasPrefix(text, string(f)) {
+			e.focus = f
+		}
+	}
+	parts := strings.Split(text[len(e.focus):], ",")
 	bound, err := strconv.Atoi(parts[0])
-	e := &exhaustive{bound: bound, plainData: plainData}
+	e.bound = bound
 	for _, part := range parts[1:] {
 		var at, taken int
 		if _, err := fmt.Sscanf(part, "%d:%d", &at, &taken); err != nil || at < len(e.path) || at > 4*mostSteps || taken < 0 {

@@ -4,6 +4,7 @@ package explore
 
 import (
 	"flag"
+	"fmt"
 	"regexp"
 	"strings"
 	"sync/atomic"
@@ -19,8 +20,11 @@ var (
 
 // A Scenario is some threads and what they must not do.
 type Scenario struct {
-	// Preemptions bounds [Check].
+	// Preemptions bounds the search in which [Check] also delays stores, ends waits early and grows limits.
 	Preemptions int
+	// Effort has Check then search by preemptions alone, and raise their bound until one search has taken this
+	// many steps. So a small scenario is searched deeply, and equally deeply on every host.
+	Effort int
 	// Delays is how many release stores Check may hold back past later loads.
 	Delays int
 	// Spurious is how many futex waits Check may end for no reason.
@@ -31,6 +35,8 @@ type Scenario struct {
 	PlainData bool
 	// NormalLimits leaves those limits as they are in the normal build.
 	NormalLimits bool
+	// LeastLimits keeps those limits at their least values in random schedules too.
+	LeastLimits bool
 	// StoppedClock keeps hw.Now from moving. Otherwise each reading is 400 µs after its thread's last.
 	StoppedClock bool
 	// Goals are what some schedule must reach, by [Run.Reach].
@@ -45,31 +51,60 @@ func Check(t *testing.T, s Scenario) {
 	if replayed(t, s) {
 		return
 	}
-	most, schedules := s.Preemptions+*extraPreemptions, 0
 	defer begin(t)()
-	// Raising the bound step by step finds a failure with the fewest preemptions.
-	for bound := 0; bound <= most; bound++ {
-		schedules = search(t, s, &exhaustive{bound: bound, visited: map[uint64]int{}})
-	}
+	most := s.Preemptions + *extraPreemptions
+	full := deepen(t, s, onEverything, func(last tally) bool { return last.bound < most })
+	t.Log(full)
 	if s.PlainData {
-		schedules += search(t, s, &exhaustive{bound: min(most, 1+*extraPreemptions), plainData: true})
+		search(t, s, &exhaustive{bound: min(most, 1+*extraPreemptions), focus: onPlainData})
+	}
+	if s.Effort > 0 && full.limited {
+		t.Log("by preemptions alone:", deepen(t, s, onDepth, func(last tally) bool { return last.steps < s.Effort }))
 	}
 	requireGoals(t, s)
-	t.Logf("%d schedules", schedules)
 }
 
-func search(t *testing.T, s Scenario, e *exhaustive) (schedules int) {
+// deepen searches with 0, 1, 2 and more preemptions for as long as goesOn allows, and returns the last search.
+// Raising the bound step by step finds a failure with the fewest preemptions.
+func deepen(t *testing.T, s Scenario, f focus, goesOn func(last tally) bool) tally {
 	t.Helper()
+	for bound := 0; ; bound++ {
+		last := search(t, s, &exhaustive{bound: bound, focus: f, visited: map[uint64]int{}})
+		if !last.limited || !goesOn(last) {
+			return last
+		}
+	}
+}
+
+// A tally is what one search covered.
+type tally struct {
+	bound, schedules, steps int
+	// limited says that the bound kept some thread from being preempted, so that a higher one has more to search.
+	limited bool
+}
+
+func (c tally) String() string {
+	if c.limited {
+		return fmt.Sprintf("%d schedules, with up to %d preemptions", c.schedules, c.bound)
+	}
+	return fmt.Sprintf("%d schedules, with any number of preemptions", c.schedules)
+}
+
+func search(t *testing.T, s Scenario, e *exhaustive) tally {
+	t.Helper()
+	covered := tally{bound: e.bound}
 	for more := true; more; more = e.advance() {
 		r := s.run(e, false)
 		if r.failure != nil {
 			fail(t, s, r.failure, e.String())
 		}
+		covered.steps += r.steps
+		covered.limited = covered.limited || r.limited
 		if !r.redundant {
-			schedules++
+			covered.schedules++
 		}
 	}
-	return schedules
+	return covered
 }
 
 // Sample tries so many random schedules, the same ones each time. Stores are delayed, waits
@@ -112,6 +147,7 @@ func replayed(t *testing.T, s Scenario) bool {
 	if *replay == "" {
 		return false
 	}
+	defer begin(t)()
 	if r := rerun(t, s, *replay); r.failure != nil {
 		t.Fatalf("%v\n%s", r.failure, r.story())
 	}
@@ -133,11 +169,20 @@ func rerun(t *testing.T, s Scenario, schedule string) *Run {
 
 func fail(t *testing.T, s Scenario, failure error, schedule string) {
 	t.Helper()
+	t.Fatalf("%v\n%s\n%s", failure, rerun(t, s, schedule).story(), howToReplay(patternOf(t), schedule))
+}
+
+// patternOf returns the value of -run that selects only the given test.
+func patternOf(t *testing.T) string {
 	levels := strings.Split(t.Name(), "/")
 	for i, name := range levels {
 		levels[i] = "^" + regexp.QuoteMeta(name) + "$"
 	}
-	t.Fatalf("%v\n%s\nreplay with: -run '%s' -replay %s", failure, rerun(t, s, schedule).story(), strings.Join(levels, "/"), schedule)
+	return strings.Join(levels, "/")
+}
+
+func howToReplay(pattern, schedule string) string {
+	return fmt.Sprintf("replay with: -run '%s' -replay %s", pattern, schedule)
 }
 
 var schedulesBegun atomic.Uint64
@@ -145,6 +190,7 @@ var schedulesBegun atomic.Uint64
 // begin starts a search, with a watchdog. That ends the process, since a thread that waits outside hw cannot be stopped.
 func begin(t *testing.T) (end func()) {
 	clear(reached)
+	endMonitoring := tellMonitor(t)
 	done, ticker := make(chan struct{}), time.NewTicker(10*time.Second)
 	go func() {
 		defer ticker.Stop()
@@ -161,6 +207,7 @@ func begin(t *testing.T) (end func()) {
 	}()
 	return func() {
 		close(done)
+		endMonitoring()
 		stopSpareCoroutines()
 	}
 }

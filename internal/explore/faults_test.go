@@ -27,7 +27,7 @@ var faults = map[string]fault{
 		"1 << bits.Len(uint(max(n, 1)-1))", "n + bits.Len(0)", "(i&l.mask)", "(i%l.Len())"}},
 	"an unlock that misses a parked waiter": {"locks/word.go", "locks", "futex", "lost wake-up", []string{
 		"if word.Swap(free) == heldWithSleeper {", "was := word.Load()\nif word.Store(free); was == heldWithSleeper {"}},
-	"a wait that trusts its wake-up": {"locks/waiting.go", "locks", "clh/park", "(?s)(exclusion|FIFO|data race).*SPURIOUSLY", []string{
+	"a wait that trusts its wake-up": {"locks/waiter.go", "locks", "clh/park", "(?s)(exclusion|FIFO|data race).*SPURIOUSLY", []string{
 		"word.Wait(heldWithSleeper)", "word.Wait(heldWithSleeper)\nword.Load()\nreturn"}},
 	"a release store before the look for a sleeper": {"locks/ticket.go", "locks", "ticket/park", "(?s)lost wake-up.*DELAYED", []string{
 		"successor := h.serving.Add(1)", "successor := h.serving.Load() + 1\nh.serving.StoreRelease(successor)"}},
@@ -35,6 +35,20 @@ var faults = map[string]fault{
 	"a sleeper's mark forgotten":  {"locks/tas.go", "locks", "^tas$/park", "lost wake-up", []string{"mark = max(mark, seen)", ""}},
 	"an MCS unlock that leaves a late successor": {"locks/mcs.go", "locks", "mcs/spin", "deadlock", []string{
 		" != nil || !h.tail.CompareAndSwap(h.number, noNode) {", " != nil || !h.tail.CompareAndSwap(h.number, noNode) && false {"}},
+	"a retry that happens only once": {"locks/qspin.go", "locks", "qspin/park/^LL-LL$", "(?s)deadlock.*-replay.deep", []string{
+		"for ; seen>>tailShift == h.number; seen = h.word.Load() {", "if seen>>tailShift == h.number {"}},
+	"a waiter that passes the queue": {"locks/qspin.go", "locks", "qspin/fifo-once-queued", "has been passed", []string{
+		"case seen&^sleeperBit == lockedBit:", "case seen&(lockedBit|pendingBit) == lockedBit:"}},
+	"a number that is handed out twice": {"locks/node_table.go", "locks", "mcs/spin", "exclusion|FIFO|deadlock", []string{
+		"page.taken |= 1 << slot", ""}},
+	"a run in one node that never ends": {"locks/cna.go", "locks", "cna/run-in-one-node", "has been passed", []string{
+		"got.passes++", ""}},
+	"a cohort that keeps the lock": {"locks/cohort.go", "locks", "cohort/run-in-one-node", "has been passed", []string{
+		"note.passes = h.passes + 1", "note.passes = 1", "h.passes < mostPassesInCohort()", "h.passes <= mostPassesInCohort()"}},
+	"a reader that passes a waiting writer": {"locks/phasefair.go", "locks", "phasefair/no-reader-passes", "has been passed", []string{
+		"\tmark := l.mark.Get() ^ markBits\n", "for l.left.Load()/readerStep != l.arrived.Load()/readerStep {\nhw.Pause()\n}\nmark := l.mark.Get() ^ markBits\n"}},
+	"a fatal error in a rare schedule": {"locks/adaptive.go", "locks", "^adaptive$/spin", "(?s)fatal error: sync: unlock.*after these steps.*T1 adaptive", []string{
+		" && l.word.CompareAndSwap(seen, seen+1)\n}\n\n// Unlock", " && (l.word.CompareAndSwap(seen, seen+1) || new(Adaptive).dies())\n}\n\nfunc (l *Adaptive) dies() bool { l.Unlock(); return false }\n\n// Unlock"}},
 	"a turn that ends for nobody":        {"locks/adaptive.go", "locks", "adaptive", "free lock", []string{" && l.endsTurn()", ""}},
 	"a head that trusts a release store": {"locks/adaptive_wait.go", "locks", "adaptive", "(?s)lost wake-up.*DELAYED", []string{"SleepWhile(&l.word, seen)", "Sleep()"}},
 	"a recycled waiter that keeps its successor": {"locks/adaptive_queue.go", "locks", "adaptive", "lost wake-up|deadlock|exclusion|free lock", []string{
@@ -52,6 +66,10 @@ var faults = map[string]fault{
 		"state := uint32(g.word.Add(oneArrival))", "state := g.state()\ng.word.Add(oneArrival)"}},
 	"a dropped lock, under random schedules": {"strategies/pool/worker.go", "strategies/pool", "random", "(?s)data race.*-replay.random", []string{
 		"\t\tlock.Lock()\n", ""}},
+	"a worker that leaves without a last check": {"packets/consumer.go", "packets", "home/one-worker", "left after", []string{
+		"p, found := l.pop()\n", "p, found := packet{}, false\n"}},
+	"a pipeline that closes before its last batch": {"packets/dispatcher.go", "packets", "last/one-worker", "left after", []string{
+		"\td.flush()\n\td.active", "\tdefer d.flush()\n\td.active"}},
 	"a ring that publishes before it writes": {"packets/ring.go", "packets", "depth1", "(?s)exactly once.*-replay.plain", []string{
 		"r.slots[v.tail&r.mask] = p\n", "r.tail.StoreRelease(v.tail + 1)\nr.slots[v.tail&r.mask] = p\n"}},
 }

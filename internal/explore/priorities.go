@@ -45,6 +45,9 @@ func (p *priorities) begin(r *Run) {
 		preemptions: math.MaxInt, delays: math.MaxInt, spurious: p.random.IntN(mostSpurious + 1), growth: mostGrowth,
 		plainData: p.random.IntN(2) == 0,
 	}
+	if r.scenario.LeastLimits {
+		r.left.growth = 0
+	}
 }
 
 func (p *priorities) thread(r *Run, ready []*thread) int {

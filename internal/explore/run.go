@@ -34,8 +34,10 @@ type Run struct {
 	failure error
 	// redundant marks a run that another covers. It goes on to its end with no more choices, which is quicker than unwinding.
 	redundant bool
-	trace     []step // only when telling a failure's story
-	tracing   bool
+	// limited says that a thread would have been offered for preemption, had any been left.
+	limited bool
+	trace   []string // only when telling a failure's story
+	tracing bool
 }
 
 // A threadSet has a bit for each thread.
@@ -107,6 +109,9 @@ func (r *Run) Step() { r.Do(hw.Access{Op: hw.OpCell}) }
 
 func (s Scenario) run(c chooser, tracing bool) *Run {
 	schedulesBegun.Add(1)
+	if narrating {
+		fmt.Println(schedulePrefix + c.String())
+	}
 	r := &Run{scenario: s, chooser: c, tracing: tracing, growth: -1, locations: make([]location, 0, 8)}
 	c.begin(r)
 	normalSpins := hw.SpinsBeforeSleep

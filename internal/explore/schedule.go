@@ -95,7 +95,11 @@ func (r *Run) handOver(t *thread) {
 // offer is a place at which a thread can be preempted.
 func (r *Run) offer(t *thread) {
 	// Stopping with a store that nothing has passed is the same as stopping before that store.
-	if r.left.preemptions == 0 || r.redundant || len(t.delayed) > 0 && !t.passed || t.justChosen && !r.left.plainData {
+	if r.redundant || len(t.delayed) > 0 && !t.passed || t.justChosen && !r.left.plainData {
+		return
+	}
+	if r.left.preemptions == 0 {
+		r.limited = r.limited || len(r.ready(r.room[:0], t)) > 0
 		return
 	}
 	if next := r.choose(r.ready(append(r.room[:0], t), t), t); next != t {

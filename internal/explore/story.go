@@ -6,16 +6,14 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/locklab/locklab/locks/hw"
 )
 
-// A step is one line of a failure's story.
-type step struct {
-	thread int
-	text   string
-}
+// columnWidth is how far each thread's steps are indented beyond those of the thread before it.
+const columnWidth = 12
 
 var opNames = [...]string{"load", "release store", "store", "swap", "compare-and-swap", "add", "data", "pause", "sleep", "futex wait", "wake one", "wake all"}
 
@@ -30,12 +28,16 @@ func (r *Run) note(t *thread, a hw.Access, old hw.Value) {
 	case a.Op != hw.OpRelease && a.Op <= hw.OpAdd && old.Pointer == nil:
 		text += fmt.Sprint(", found ", int64(old.Number))
 	}
-	r.trace = append(r.trace, step{t.index, text})
+	line := fmt.Sprintf("%*sT%d %s", columnWidth*t.index, "", t.index, text)
+	r.trace = append(r.trace, line)
+	if narrating {
+		fmt.Println(stepPrefix + line)
+	}
 }
 
 func (r *Run) amendNote(text string) {
 	if r.tracing {
-		r.trace[len(r.trace)-1].text += text
+		r.trace[len(r.trace)-1] += text
 	}
 }
 
@@ -51,17 +53,16 @@ func caller() string {
 	}
 }
 
-// story gives each thread a column. Of a long one it keeps the start and the end, since a deadlock ends in many idle laps.
-func (r *Run) story() string {
+// story returns the run's steps, a line each.
+func (r *Run) story() string { return abridge(r.trace, *replay != "") }
+
+// abridge joins steps. Unless they are wanted whole, it keeps only the start and the end of
+// a long story, since a deadlock ends in many idle laps.
+func abridge(steps []string, whole bool) string {
 	const first, last = 80, 40
-	var lines []string
-	for i, s := range r.trace {
-		switch {
-		case i < first || i >= len(r.trace)-last || *replay != "":
-			lines = append(lines, fmt.Sprintf("%*sT%d %s", 12*s.thread, "", s.thread, s.text))
-		case i == first:
-			lines = append(lines, fmt.Sprintf("... %d more steps, which -replay shows ...", len(r.trace)-first-last))
-		}
+	if left := len(steps) - first - last; left > 0 && !whole {
+		gap := fmt.Sprintf("... %d more steps, which -replay shows ...", left)
+		steps = slices.Concat(steps[:first], []string{gap}, steps[first+left:])
 	}
-	return strings.Join(lines, "\n")
+	return strings.Join(steps, "\n")
 }

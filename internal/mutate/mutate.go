@@ -105,6 +105,8 @@ func (m *mutator) visit(n ast.Node, stack []ast.Node) bool {
 		if !isLogical(n.Cond) {
 			m.dropCheck(n.Cond, "true", "false")
 		}
+	case *ast.ForStmt:
+		m.endAfterOneLap(n)
 	case *ast.BinaryExpr:
 		m.mutateOperands(n)
 	case *ast.CallExpr:
@@ -112,6 +114,13 @@ func (m *mutator) visit(n ast.Node, stack []ast.Node) bool {
 		m.replaceMethod(n, resultUnused)
 	}
 	return true
+}
+
+// endAfterOneLap makes an if of a loop that retries, or that waits for shared memory to change.
+func (m *mutator) endAfterOneLap(loop *ast.ForStmt) {
+	if loop.Cond != nil && (m.shares(loop.Cond) || loop.Post != nil && m.shares(loop.Post)) {
+		m.add("run at most once "+m.quote(loop), edit{loop.Body.Rbrace, loop.Body.Rbrace, "\nbreak\n"})
+	}
 }
 
 // keepingNames returns a statement that does nothing, but still uses the variables and imports of a call.

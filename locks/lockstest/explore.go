@@ -35,6 +35,7 @@ var exhaustiveScripts = []boundedScript{
 	{"H-L-L", 2},
 	{"L-L-L", 2},
 	{"LL-L-T", 2},
+	{"LL-L-L", 2},
 }
 
 var randomScripts = []script{
@@ -52,6 +53,19 @@ var (
 
 const randomSchedules = 1500
 
+// effortFor returns how many steps the deep search of a script may take. Two threads get the most,
+// because there each further preemption costs the least.
+func (sc script) effortFor(s subject) int {
+	// To the explorer, all policies but Park are the same pause. So one of them is enough.
+	if s.wait != locks.Park && s.wait != waitsOf(s.kind)[0] {
+		return 0
+	}
+	if strings.Count(string(sc), "-") == 1 {
+		return 1_500_000
+	}
+	return 200_000
+}
+
 // Explore is documented in the normal build.
 func Explore(t *testing.T, kind locks.Kind) {
 	t.Helper()
@@ -67,7 +81,10 @@ func Explore(t *testing.T, kind locks.Kind) {
 		s := subject{kind: kind, wait: wait, firstTicket: math.MaxUint64}
 		for _, e := range exhaustive {
 			t.Run(fmt.Sprintf("%s/%s", wait, e.script), func(t *testing.T) {
-				explore.Check(t, explore.Scenario{Preemptions: e.preemptions, Delays: 1, Spurious: 1, Growth: 1, PlainData: true, Build: e.script.on(s)})
+				explore.Check(t, explore.Scenario{
+					Preemptions: e.preemptions, Delays: 1, Spurious: 1, Growth: 1, PlainData: true,
+					Effort: e.script.effortFor(s), Build: e.script.on(s),
+				})
 			})
 		}
 		s.firstTicket -= 5
@@ -157,7 +174,7 @@ func (c *contest) attempt(h locks.Handle, letter byte) {
 		return
 	case c.taken || c.readers > 0:
 		c.run.Failf("exclusion: two threads hold the lock")
-	case c.kind.FIFO && call.Overtook:
+	case c.kind.FIFO && len(call.Passed) > 0:
 		c.run.Failf("FIFO: a thread got the lock ahead of one that was already waiting")
 	}
 	c.taken = true
