@@ -34,7 +34,9 @@ type cnaHandle struct {
 func newCNA(o Options) Lock { return &cna{wait: o.Wait, locator: o.Locator} }
 
 func (l *cna) NewHandle() (Handle, error) {
-	return &cnaHandle{tail: &l.tail, nodeOwner: newNodeOwner(&l.nodes, l.wait), home: home{locator: l.locator}}, nil
+	h := &cnaHandle{tail: &l.tail, home: home{locator: l.locator}}
+	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
+	return h, nil
 }
 
 func (h *cnaHandle) Lock() {

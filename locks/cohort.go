@@ -42,7 +42,7 @@ func newCohort(o Options) Lock {
 func (l *cohort) NewHandle() (Handle, error) {
 	global, err := l.global.NewHandle() // Any handle of a ticket lock may release it.
 	h := &cohortHandle{global: global, tails: l.tails, home: home{locator: l.locator}}
-	h.nodeOwner = newNodeOwner(&l.nodes, l.wait)
+	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
 	return h, err
 }
 

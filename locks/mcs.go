@@ -27,7 +27,9 @@ type mcsHandle struct {
 func newMCS(o Options) Lock { return &mcs{wait: o.Wait} }
 
 func (l *mcs) NewHandle() (Handle, error) {
-	return &mcsHandle{tail: &l.tail, nodeOwner: newNodeOwner(&l.nodes, l.wait)}, nil
+	h := &mcsHandle{tail: &l.tail}
+	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
+	return h, nil
 }
 
 func (h *mcsHandle) Lock() {

@@ -40,8 +40,10 @@ type nodeOwner struct {
 	nodes  *nodeTable
 }
 
-func newNodeOwner(nodes *nodeTable, wait Wait) nodeOwner {
+// newNodeOwner takes a node, whose number is free again once the collector has freed the handle.
+func newNodeOwner[H any](handle *H, nodes *nodeTable, wait Wait) nodeOwner {
 	node := nodes.newNode()
+	runtime.AddCleanup(handle, nodes.release, node.number)
 	return nodeOwner{node: node, number: node.number, wait: Waiter{Policy: wait}, nodes: nodes}
 }
 

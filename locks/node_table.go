@@ -3,7 +3,6 @@ package locks
 import (
 	"math"
 	"math/bits"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"weak"
@@ -14,12 +13,13 @@ const noNode = 0
 
 // A nodeTable numbers the nodes of one lock from 1, so that a lock word can name a node without holding a pointer.
 //
-// Invariant: a number names the same node for as long as that node is reachable. A node's handle is in use
+// Invariant: a number names the same node until the collector has freed that node's handle. A handle is in use
 // whenever another thread can find its number in the lock. So the table is no part of the algorithm, and
 // the explorer need not see it.
 //
-// The table does not keep its nodes alive. If it did, the nodes of lost handles would count as live memory until
-// their cleanups ran. That would put off the next collection, during which still more handles would be lost.
+// Only the nodes with the lowest numbers are held by ordinary pointers. If all were, the nodes of lost handles would
+// count as live memory until their cleanups ran. That would put off the next collection, during which still more
+// handles would be lost. Following a weak pointer takes some 15 ns, so the table does not hold all weakly either.
 type nodeTable struct {
 	// pages has nil in place of a page with no nodes. Only the holder of mu writes to it.
 	pages atomic.Pointer[[]*nodePage]
@@ -28,11 +28,21 @@ type nodeTable struct {
 	firstOpen int
 }
 
-const nodesPerPage = 32
+const (
+	nodesPerPage = 32
+	// strongNodes is how many nodes are held by ordinary pointers. It exceeds the number of CPUs of almost any host.
+	strongNodes = 1024
+)
+
+// A nodeRef has one of two pointers to a node, or neither if its number is free.
+type nodeRef struct {
+	strong *queueNode
+	weak   weak.Pointer[queueNode]
+}
 
 // A nodePage holds the nodes of some consecutive numbers.
 type nodePage struct {
-	nodes [nodesPerPage]weak.Pointer[queueNode]
+	nodes [nodesPerPage]nodeRef
 	// taken has a bit for each number that is in use.
 	taken uint32
 }
@@ -48,7 +58,10 @@ func placeOf(number uint32) (page, slot int) {
 func (t *nodeTable) at(number uint32) *queueNode {
 	index, slot := placeOf(number)
 	if page := (*t.pages.Load())[index]; page != nil {
-		if node := page.nodes[slot].Value(); node != nil {
+		if node := page.nodes[slot].strong; node != nil {
+			return node
+		}
+		if node := page.nodes[slot].weak.Value(); node != nil {
 			return node
 		}
 	}
@@ -56,16 +69,19 @@ func (t *nodeTable) at(number uint32) *queueNode {
 	return new(queueNode)
 }
 
-// newNode returns a node with the lowest free number. The number is free again once the collector has freed the node.
+// newNode returns a node with the lowest free number. The caller must keep it alive, and in the end release its number.
 func (t *nodeTable) newNode() *queueNode {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	page := t.openPage()
 	slot := bits.TrailingZeros32(^page.taken)
 	node := &queueNode{number: uint32(t.firstOpen*nodesPerPage + slot + 1)}
-	page.nodes[slot] = weak.Make(node)
+	if node.number <= strongNodes {
+		page.nodes[slot].strong = node
+	} else {
+		page.nodes[slot].weak = weak.Make(node)
+	}
 	page.taken |= 1 << slot
-	runtime.AddCleanup(node, t.release, node.number)
 	return node
 }
 
@@ -95,7 +111,7 @@ func (t *nodeTable) release(number uint32) {
 	index, slot := placeOf(number)
 	pages := *t.pages.Load()
 	page := pages[index]
-	page.nodes[slot] = weak.Pointer[queueNode]{}
+	page.nodes[slot] = nodeRef{}
 	page.taken &^= 1 << slot
 	if page.taken == 0 {
 		pages[index] = nil

@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 )
@@ -32,7 +33,7 @@ func (t *nodeTable) pagesInUse() (count int) {
 }
 
 func TestEachLiveNodeHasItsOwnNumber(t *testing.T) {
-	const count = 10 * nodesPerPage
+	const count = 2 * strongNodes
 	var table nodeTable
 	nodes := make([]*queueNode, count)
 	for i := range nodes {
@@ -40,11 +41,18 @@ func TestEachLiveNodeHasItsOwnNumber(t *testing.T) {
 	}
 	// Two pages keep one node each, and the others none.
 	first, last := nodes[3], nodes[count-2]
-	clear(nodes)
-	collectUntil(t, "the empty pages are freed", func() bool { return table.pagesInUse() == 2 })
+	for _, node := range nodes {
+		if node != first && node != last {
+			table.release(node.number)
+		}
+	}
+	if pages := table.pagesInUse(); pages != 2 {
+		t.Errorf("two nodes take %d pages", pages)
+	}
 	for i := range nodes {
 		nodes[i] = table.newNode()
 	}
+	runtime.GC()
 	for _, node := range append(nodes, first, last) {
 		if table.at(node.number) != node {
 			t.Fatalf("number %d names another node too", node.number)
@@ -80,6 +88,35 @@ func TestMemoryFollowsTheHandlesThatAreAlive(t *testing.T) {
 			last := alive[(handles-1)%aliveAtOnce]
 			collectUntil(t, name+" gives its memory back", func() bool { return liveHeap()-before < allowed })
 			runtime.KeepAlive(last)
+		}
+	}
+}
+
+func TestHandlesBeyondTheStrongNodesQueueToo(t *testing.T) {
+	defer time.AfterFunc(time.Minute, func() { panic("a lock hung") }).Stop()
+	for _, name := range locksWithNodes {
+		lock, _ := New(name, Options{Wait: Gosched})
+		handles := make([]Handle, strongNodes+2)
+		for i := range handles {
+			handles[i], _ = lock.NewHandle()
+		}
+		runtime.GC()
+		const threads, rounds = 4, 200
+		var wg sync.WaitGroup
+		total := 0
+		for _, h := range handles[len(handles)-threads:] {
+			wg.Go(func() {
+				for range rounds {
+					h.Lock()
+					total++
+					runtime.Gosched()
+					h.Unlock()
+				}
+			})
+		}
+		wg.Wait()
+		if total != threads*rounds {
+			t.Errorf("%s: the total is %d", name, total)
 		}
 	}
 }

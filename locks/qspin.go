@@ -45,7 +45,8 @@ type qspinHandle struct {
 func newQspin(o Options) Lock { return &qspin{wait: o.Wait} }
 
 func (l *qspin) NewHandle() (Handle, error) {
-	h := &qspinHandle{word: &l.word, nodeOwner: newNodeOwner(&l.nodes, l.wait)}
+	h := &qspinHandle{word: &l.word}
+	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
 	switch {
 	case h.number > mostQspinHandles:
 		return nil, fmt.Errorf("%w: a qspin lock has at most %d at a time", ErrTooManyHandles, mostQspinHandles)

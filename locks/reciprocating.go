@@ -39,7 +39,9 @@ type reciprocatingHandle struct {
 func newReciprocating(o Options) Lock { return &reciprocating{wait: o.Wait} }
 
 func (l *reciprocating) NewHandle() (Handle, error) {
-	return &reciprocatingHandle{arrivals: &l.arrivals, nodeOwner: newNodeOwner(&l.nodes, l.wait)}, nil
+	h := &reciprocatingHandle{arrivals: &l.arrivals}
+	h.nodeOwner = newNodeOwner(h, &l.nodes, l.wait)
+	return h, nil
 }
 
 func (h *reciprocatingHandle) Lock() {

@@ -8,7 +8,8 @@ import (
 	"time"
 )
 
-var errHung = errors.New("the check hung: a deadlock, a lost wake-up, or a TryLock that waits")
+var errHung = errors.New("the check hung: a deadlock, a lost wake-up, a TryLock that waits, " +
+	"or a spinner that Go cannot interrupt because it does not wait by locks.Wait.Relax")
 
 // A progress tells a slow check from one that hangs.
 type progress struct{ made atomic.Bool }
