@@ -59,9 +59,19 @@ var faults = map[string]fault{
 		"d.bottom.Store(last)", "d.bottom.StoreRelease(last)"}},
 	"an ABP top with no stamp": {"strategies/deque/abp.go", "strategies/deque", "abp", "exactly once", []string{"(top | indexMask) + 1", "top &^ indexMask"}},
 	"a thief that counts itself late": {"strategies/loop/steal.go", "strategies/loop", "stealchaselev/2", "termination", []string{
-		"s.active.Add(1)\n\t\tif s.rob(w, victim) {", "if s.rob(w, victim) {\ns.active.Add(1)", "s.active.Add(minusOne)\n\t\tw.failed(true)", "w.failed(true)"}},
+		"s.active.Add(1)\n\t\tif s.rob(w, victim) {", "if s.rob(w, victim) {\ns.active.Add(1)", "s.deactivate()\n\t\tw.failed(true)", "w.failed(true)"}},
 	"a thief that looks at the feeder last": {"strategies/loop/feed.go", "strategies/loop", "stealchaselevfeed/2", "exactly once", []string{
-		"if fed := f.fed.Load() != 0; f.deque.Len() == 0 {\n\t\t\tif fed {", "if f.deque.Len() == 0 {\nif f.fed.Load() != 0 {"}},
+		"\t\tfed := f.fed.Load() != 0\n", "", "if fed {", "if f.fed.Load() != 0 {"}},
+	"a thief that sleeps through the end": {"strategies/loop/steal.go", "strategies/loop", "stealchaselev/2", "lost wake-up", []string{
+		"s.active.Add(minusOne) == 0 {", "s.active.Add(minusOne) == minusOne {"}},
+	"a join that helps with any task": {"strategies/forkjoin/branch.go", "strategies/forkjoin", "descendants-only|random-joins", "runs on top of|deadlock", []string{
+		"if awaited == nil {", "if true {"}},
+	"a join that trusts its check of the victim": {"strategies/forkjoin/steal.go", "strategies/forkjoin", "random-joins", "runs on top of|deadlock", []string{
+		"case !n.branch.within(awaited):", "case false:"}},
+	"a parent that unwinds at once": {"strategies/forkjoin/unwind.go", "strategies/forkjoin", "cancelled", "unwound", []string{
+		"child.state.Load() != running", "child != nil"}},
+	"a halted run that leaves its tasks queued": {"strategies/pool/pool.go", "strategies/pool", "reused-after-a-halt", "deadlock|spins|livelock|exactly once|context canceled", []string{
+		"w.inbox, w.deferred = nil, nil", ""}},
 	"a gate that counts a thread passing through": {"strategies/internal/crew/gate.go", "strategies/internal/crew", "", "passed through", []string{
 		"state := uint32(g.word.Add(oneArrival))", "state := g.state()\ng.word.Add(oneArrival)"}},
 	"a dropped lock, under random schedules": {"strategies/pool/worker.go", "strategies/pool", "random", "(?s)data race.*-replay.random", []string{

@@ -48,9 +48,10 @@ func (d *ABP[T]) Push(item T) error {
 			return ErrFull
 		}
 		// Thieves have taken everything.
-		bottom = 0
 		d.bottom.StoreRelease(0)
 		d.top.StoreRelease(restamped(top))
+		d.sweep(bottom)
+		bottom = 0
 	}
 	d.items[bottom].Set(item)
 	d.bottom.StoreRelease(bottom + 1)
@@ -67,15 +68,29 @@ func (d *ABP[T]) Pop() (item T, found bool) {
 	last--
 	d.bottom.Store(last)
 	item = d.items[last].Get()
-	if top := d.top.Load(); top&indexMask >= last {
-		d.bottom.StoreRelease(0)
-		if top&indexMask > last || !d.top.CompareAndSwap(top, restamped(top)) {
-			d.top.StoreRelease(restamped(top))
-			return none, false
-		}
+	top := d.top.Load()
+	if top&indexMask < last {
+		d.items[last].Set(none)
+		return item, true
 	}
-	d.items[last].Set(none)
-	return item, true
+	// This is the last item, or a thief has taken it. Either way the deque is now empty, and both ends go back to 0.
+	d.bottom.StoreRelease(0)
+	found = top&indexMask == last && d.top.CompareAndSwap(top, restamped(top))
+	if !found {
+		d.top.StoreRelease(restamped(top))
+		item = none
+	}
+	d.sweep(last + 1)
+	return item, found
+}
+
+// sweep empties the cells below end, so that the collector can free the items that were stolen from them.
+// All of those items must have been taken, so that a thief that still reads a cell will fail its swap.
+func (d *ABP[T]) sweep(end uint64) {
+	var none T
+	for i := range d.items[:end] {
+		d.items[i].Set(none)
+	}
 }
 
 // NewThief implements [Deque].

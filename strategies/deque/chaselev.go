@@ -18,6 +18,7 @@ type ChaseLev[T any] struct {
 	items  circle[T]             // the same array, for the owner
 	_      hw.Pad
 	bottom hw.Uint64 // written by the owner
+	swept  uint64    // the owner has emptied the cells of all items below this index
 	_      hw.Pad
 	top    hw.Uint64
 	_      hw.Pad
@@ -68,9 +69,24 @@ func (d *ChaseLev[T]) Pop() (none T, found bool) {
 		found = top == last && d.top.CompareAndSwap(top, top+1)
 	}
 	if !found {
+		d.sweep(last + 1)
 		return none, false
 	}
 	return d.items.at(last).Take(), true
+}
+
+// sweep empties the cells of stolen items, so that the collector can free those. A thief cannot do that, since the
+// owner may already have reused the cell. Both ends must be at end, so a thief that still reads a cell will fail its swap.
+func (d *ChaseLev[T]) sweep(end uint64) {
+	if d.swept == end {
+		return // An owner that keeps asking must not take the line of bottom away from thieves.
+	}
+	var none T
+	stale := min(end-d.swept, uint64(len(d.items)))
+	for i := end - stale; i != end; i++ {
+		d.items.at(i).Set(none)
+	}
+	d.swept = end
 }
 
 // NewThief implements [Deque].

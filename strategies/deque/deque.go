@@ -19,7 +19,8 @@ import (
 type Deque[T any] interface {
 	// Push adds an item at the bottom. It fails only on a bounded deque, with [ErrFull].
 	Push(T) error
-	// Pop takes the newest item, and reports whether there was one.
+	// Pop takes the newest item, and reports whether there was one. Once it has
+	// reported that there was none, the deque keeps no former item from the collector.
 	Pop() (T, bool)
 	// Len returns about how many items there are. It is exact when nobody is using the deque.
 	Len() int

@@ -3,11 +3,13 @@ package deque
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"strings"
 	"testing"
 
 	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/strategies/internal/runtest"
 )
 
 func TestABPIsFullAtItsCapacity(t *testing.T) {
@@ -73,6 +75,35 @@ func TestNoAllocationOnceGrown(t *testing.T) {
 			}
 		}); n != 0 {
 			t.Errorf("%s: %v allocations", s.name, n)
+		}
+	}
+}
+
+func TestAnEmptyDequeKeepsNoItem(t *testing.T) {
+	for _, kind := range Kinds() {
+		// The owner takes the last item in one case, and a thief in the other. Several rounds wrap the array.
+		for _, ownersShare := range []int{0, 1, 5} {
+			var buffers runtest.Buffers
+			d, _ := New[*runtest.Buffer](kind.Name, Options{Capacity: 32})
+			thief, _ := d.NewThief()
+			for _, items := range []int{32, 20, 7} {
+				for range items {
+					if err := d.Push(buffers.New()); err != nil {
+						t.Fatal(err)
+					}
+				}
+				for d.Len() > ownersShare {
+					thief.Steal()
+				}
+				for range ownersShare {
+					d.Pop()
+				}
+			}
+			if _, found := d.Pop(); found {
+				t.Errorf("%s is not empty", kind.Name)
+			}
+			buffers.RequireFreed(t, "in an empty "+kind.Name)
+			runtime.KeepAlive(thief)
 		}
 	}
 }

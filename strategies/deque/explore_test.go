@@ -163,6 +163,10 @@ func (l *ledger) pop() error {
 		if l.deque.Len() > 0 {
 			return errors.New("Pop found nothing, though an item remains")
 		}
+		// A thief of trylock empties the cells itself, and may still be doing so.
+		if _, thiefEmpties := l.deque.(*TryLock[int]); !thiefEmpties && slices.Max(contents(l.deque)) > 0 {
+			return errors.New("Pop found nothing, and an item is still kept from the collector")
+		}
 		return nil
 	}
 	if last < 0 || item != l.own[last] {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/locklab/locklab/internal/explore"
+	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
 	"github.com/locklab/locklab/strategies/internal/runtest"
 )
@@ -184,6 +185,103 @@ func unjoined(r *explore.Run, p *Pool) {
 	}
 }
 
+// underLock has tasks that all need one lock join their children while they hold it.
+func underLock(depth int) program {
+	return func(r *explore.Run, p *Pool) {
+		lock, _ := locks.New("futex", locks.Options{})
+		h, _ := lock.NewHandle()
+		inner := treeOf(dividers["Both"], func(*Worker) int { return 1 })
+		for _, name := range []string{"Both", "the older fork first"} {
+			outer := treeOf(dividers[name], func(w *Worker) int {
+				h.Lock()
+				defer h.Unlock()
+				return inner(w, 1)
+			})
+			mustRun(r, p, outer, depth, 2<<depth)
+		}
+	}
+}
+
+// descendantsOnly divides to the given depth. Each task checks that it descends from the one beneath it on its stack.
+func descendantsOnly(depth int) program {
+	return func(r *explore.Run, p *Pool) {
+		// Task n has the children 2n and 2n+1. A worker's entry is the task that it awaits, or else runs.
+		top := make([]int, len(p.workers))
+		var visit func(*Worker, int) int
+		visit = func(w *Worker, n int) int {
+			beneath, ancestor := top[w.index], n
+			for ancestor > beneath {
+				ancestor /= 2
+			}
+			if ancestor != beneath {
+				r.Failf("task %d runs on top of the wait for %d", n, beneath)
+			}
+			defer func() { top[w.index] = beneath }()
+			if n >= 1<<depth {
+				return 1
+			}
+			top[w.index] = n
+			older, newer := Fork(w, visit, 2*n), Fork(w, visit, 2*n+1)
+			top[w.index] = 2 * n
+			sum := older.Join(w)
+			top[w.index] = 2*n + 1
+			return sum + newer.Join(w)
+		}
+		mustRun(r, p, visit, 1, 1<<depth)
+	}
+}
+
+// helping needs a worker that sleeps in a join to wake for a descendant, and to rest until then.
+func helping(r *explore.Run, p *Pool) {
+	mustRun(r, p, func(w *Worker, _ int) int {
+		child := Fork(w, func(w *Worker, _ int) int {
+			var m runtest.Meeting
+			grandchild := Fork(w, func(*Worker, int) int {
+				m.Meet()
+				if r.Settle() {
+					r.Failf("a join spins for as long as its child runs")
+				}
+				return 1
+			}, 0)
+			m.Meet()
+			return grandchild.Join(w)
+		}, 0)
+		return child.Join(w)
+	}, 0, 1)
+}
+
+// cancelled halts the run as a context does, from the last leaf. No task may then unwind past a running child.
+func cancelled(depth int) program {
+	return func(r *explore.Run, p *Pool) {
+		// Task n has the children 2n and 2n+1.
+		inside := make([]bool, 4<<depth)
+		var visit func(*Worker, int) int
+		visit = func(w *Worker, n int) int {
+			r.Step()
+			if n > 1 && !inside[n/2] {
+				r.Failf("task %d started after its parent had unwound", n)
+			}
+			inside[n] = true
+			defer func() {
+				r.Step()
+				if inside[2*n] || inside[2*n+1] {
+					r.Failf("task %d unwound while its child still ran", n)
+				}
+				inside[n] = false
+			}()
+			if n == 2<<depth-1 {
+				p.crew.Halt(context.Canceled)
+			} else if n < 1<<depth {
+				Both(w, visit, 2*n, 2*n+1)
+			}
+			return 0
+		}
+		if _, err := Run(context.Background(), p, visit, 1); !errors.Is(err, context.Canceled) {
+			r.Failf("a cancelled run gave %v", err)
+		}
+	}
+}
+
 func TestExplore(t *testing.T) {
 	two, three := Options{Workers: 2}, Options{Workers: 3}
 	for _, tc := range []struct {
@@ -202,6 +300,11 @@ func TestExplore(t *testing.T) {
 		{"full-deque", scenario(Options{Workers: 2, Deque: "abp", NoPruning: true}, 1, tree(4, 1))},
 		{"no-stealing", scenario(Options{Workers: 3, NoStealing: true}, 0, meetings(1), tree(2, 1))},
 		{"three-workers", scenario(three, 1, tree(1, 2))},
+		{"under-a-lock", scenario(two, 1, underLock(1))},
+		{"descendants-only", scenario(Options{Workers: 2, NoPruning: true}, 1, descendantsOnly(2))},
+		{"helping", scenario(two, 2, helping)},
+		{"cancelled", scenario(two, 2, cancelled(1))},
+		{"reused-after-a-halt", scenario(two, 1, cancelled(2), unjoined, meetings(1))},
 	} {
 		t.Run(tc.name, func(t *testing.T) { explore.Check(t, tc.scenario) })
 	}
@@ -210,6 +313,9 @@ func TestExplore(t *testing.T) {
 	} {
 		t.Run(fmt.Sprintf("random/%d%s", o.Workers, o.Deque), func(t *testing.T) {
 			explore.Sample(t, 600, scenario(o, 0, tree(2, 3), meetings(4), panicking, tree(3, 2), interrupted, meetings(1)))
+		})
+		t.Run(fmt.Sprintf("random-joins/%d%s", o.Workers, o.Deque), func(t *testing.T) {
+			explore.Sample(t, 600, scenario(o, 0, underLock(2), cancelled(3), descendantsOnly(4), unjoined, helping))
 		})
 	}
 	t.Run("random/no-stealing", func(t *testing.T) {

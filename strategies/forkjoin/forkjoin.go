@@ -2,18 +2,17 @@
 // filaments of Lowenthal, Freeh and Andrews ("Efficient Support for Fine-Grain
 // Parallelism", 2001, sections 2.3 and 3.2).
 //
-// Invariant: a forked task is in exactly one place until it runs: its forker's
-// deque, or one worker's mailbox. A parent that waits for it runs other tasks
-// meanwhile, its mailbox's among them, so whoever holds the task will get to it.
+// Invariant: a forked task is in exactly one place until it runs: its forker's deque, the mailbox
+// of an idle worker, or the list of tasks that have been set aside. Its parent can take it back from the
+// first and the last, so a join never waits for a task that nobody will start.
 package forkjoin
 
 import (
 	"cmp"
 	"context"
-	"errors"
-	"math/bits"
 
 	"github.com/locklab/locklab/locks"
+	"github.com/locklab/locklab/locks/hw"
 	"github.com/locklab/locklab/strategies/deque"
 	"github.com/locklab/locklab/strategies/internal/crew"
 )
@@ -39,6 +38,11 @@ type Pool struct {
 	crew    crew.Crew
 	options Options
 	workers []Worker
+
+	_ hw.Pad
+	// waitingJoins counts the workers that wait for a child and have found nothing to help with.
+	waitingJoins hw.Uint64
+	_            hw.Pad
 }
 
 // New returns a pool. Close it when done.
@@ -69,7 +73,7 @@ func New(o Options) (_ *Pool, err error) {
 			p.workers[other].thieves = append(p.workers[other].thieves, thief)
 		}
 	}
-	p.crew.Init(o.Workers, o.Manual, func(i int) { p.workers[i].helpUntil(nil) }, p.interrupt)
+	p.crew.Init(o.Workers, o.Manual, func(i int) { p.workers[i].serve() }, p.interrupt)
 	return p, nil
 }
 
@@ -79,35 +83,35 @@ func (p *Pool) Serve(worker int) { p.crew.Serve(worker) }
 // Close waits for any run, and ends the workers. So a task must not call it, but cancel its context.
 func (p *Pool) Close() { p.crew.Close() }
 
-// interrupt sends every worker's next fork down the slow path, where it sees the halt.
+// interrupt sends every worker's next fork down the slow path, where it sees the halt. It also wakes the joins.
 func (p *Pool) interrupt() {
 	for i := range p.workers {
 		p.workers[i].wanted.Store(1)
+		p.workers[i].event.Notify()
 	}
 }
 
 // Run returns f(arg), with the caller as worker 0. If ctx ends, tasks unwind at
-// their next fork or join, by a panic that they must not recover.
+// their next fork or join, by a panic that they must not recover. A task first waits for those
+// of its children that have started, so its deferred calls may free what they use.
 //
 // A panic that leaves a task ends the run in the same way, and Run then panics with
 // a [*Panic]. A parent cannot recover its child's panic, whichever worker ran the child.
 // So a task that may fail recovers by itself, and returns the failure in its result.
 func Run[A, R any](ctx context.Context, p *Pool, f func(*Worker, A) R, arg A) (result R, err error) {
-	err = p.crew.Run(ctx, func() {
-		for i := range p.workers {
-			w := &p.workers[i]
-			for _, left := w.tasks.Pop(); left; { // from a run that was cut short
-				_, left = w.tasks.Pop()
-			}
-			w.mailbox.Swap(nil)
-			w.stats, w.open, w.unwinding, w.stride = Stats{}, 0, false, 1<<bits.Len(uint(i))
-			w.review()
-		}
-	}, func() { result = call(&p.workers[0], f, arg) })
+	err = p.crew.Run(ctx, crew.Steps{
+		Prepare: func() { p.forEachWorker((*Worker).prepare) },
+		Lead:    func() { result = call(&p.workers[0], f, arg) },
+		Tidy:    func() { p.forEachWorker((*Worker).tidy) },
+	})
 	return result, err
 }
 
-var errUnjoined = errors.New("a task returned with a fork that it never joined")
+func (p *Pool) forEachWorker(f func(*Worker)) {
+	for i := range p.workers {
+		f(&p.workers[i])
+	}
+}
 
 // Stats count what a run did.
 type Stats struct {

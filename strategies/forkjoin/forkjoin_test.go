@@ -124,7 +124,8 @@ func TestForksDoNotAllocate(t *testing.T) {
 
 // everySchedule has options under which a child is a plain call, is run by its parent, or goes to another worker.
 var everySchedule = []Options{
-	{Workers: 1}, {Workers: 1, NoPruning: true}, {Workers: 2}, {Workers: 2, NoPruning: true}, {Workers: 5}, {Workers: 3, NoStealing: true},
+	{Workers: 1}, {Workers: 1, NoPruning: true}, {Workers: 2}, {Workers: 2, NoPruning: true},
+	{Workers: 5}, {Workers: 4, NoPruning: true, Deque: "locked"}, {Workers: 3, NoStealing: true},
 }
 
 func TestAnUnjoinedForkIsReported(t *testing.T) {

@@ -8,10 +8,29 @@ import (
 
 // A node is what deques hold of a task.
 type node struct {
-	task        interface{ run(*Worker) }
-	owner, heir *Worker
-	done        hw.Uint32
+	task interface{ run(*Worker) }
+	// owner is the worker that forks it, and index its place among that worker's children.
+	owner *Worker
+	index int
+	// branch is the one in which it was forked.
+	branch *branch
+	state  hw.Uint32
+	// awaited is set while the owner has nothing to do but wait for it.
+	awaited hw.Uint32
+	// These link it into its branch's asideList.
+	previous, next *node
 }
+
+// The states of a node.
+const (
+	// A queued task is in a deque or a mailbox, or has just been taken. It stays so if its owner runs it.
+	queued uint32 = iota
+	// A task that is setAside is in its branch's asideList.
+	setAside
+	// A running task is on another worker than its owner.
+	running
+	ended
+)
 
 // A frame is a task with its argument and result. Its forker uses it again after the join.
 type frame[A, R any] struct {
@@ -59,6 +78,7 @@ type Future[A, R any] struct {
 }
 
 // Fork starts f(arg), which may run on any worker, or at once as a call.
+// So the caller must not hold a lock that f needs, and f must not wait for the caller.
 func Fork[A, R any](w *Worker, f func(*Worker, A) R, arg A) (future Future[A, R]) {
 	future.open = true
 	w.open++
@@ -73,8 +93,8 @@ func Fork[A, R any](w *Worker, f func(*Worker, A) R, arg A) (future Future[A, R]
 		future.ready = w.tracer.resume(forked)
 	default:
 		t := newFrame[A, R](w)
-		t.f, t.arg, t.heir, future.frame = f, arg, nil, t
-		t.done.StoreRelease(0)
+		t.f, t.arg = f, arg
+		future.frame = t
 		w.offer(&t.node)
 	}
 	return future
@@ -82,51 +102,74 @@ func Fork[A, R any](w *Worker, f func(*Worker, A) R, arg A) (future Future[A, R]
 
 // call runs a child task on its parent's stack, or on that of a task that is waiting.
 func call[A, R any](w *Worker, f func(*Worker, A) R, arg A) R {
-	open, returned := w.open, false
+	open, outer := w.open, w.beginTask()
+	returned := false
 	defer func() {
-		if !returned && !w.unwinding {
-			w.fail(recover())
+		switch {
+		case returned:
+		case w.unwinding:
+			w.leaveTask(outer, nil)
+		default:
+			w.leaveTask(outer, recover())
 		}
 	}()
 	result := f(w, arg)
-	returned = true
 	w.requireJoined(open)
+	w.firstChild = outer
+	returned = true
 	return result
 }
 
-// Join returns the result. The worker runs other tasks while it waits.
+// Join returns the result. If no worker has started the task, the caller runs it. Otherwise the caller
+// helps with that task's descendants, or sleeps. It runs nothing else, so it may hold a lock that other tasks need.
 func (future *Future[A, R]) Join(w *Worker) R {
 	if future.open {
 		future.open = false
 		w.open--
 	}
 	if t := future.frame; t != nil {
-		w.helpUntil(&t.node)
-		var none frame[A, R]
+		w.join(&t.node)
 		future.result, future.frame = t.result, nil
-		t.arg, t.result = none.arg, none.result // for the collector
-		t.shelf.spare = append(t.shelf.spare, t)
+		t.recycle()
 	} else if w.tracer != nil {
 		w.tracer.join(future.ready)
 	}
 	return future.result
 }
 
-// Both returns f(x) and f(y), which may run at the same time.
+// recycle puts a joined frame back on its shelf, with nothing left in it for the collector to keep.
+func (t *frame[A, R]) recycle() {
+	var none frame[A, R]
+	t.f, t.arg, t.result = nil, none.arg, none.result
+	t.branch = nil
+	t.shelf.spare = append(t.shelf.spare, t)
+}
+
+// Both returns f(x) and f(y), which may run at the same time. Each of the two is a child task.
 func Both[A, R any](w *Worker, f func(*Worker, A) R, x, y A) (first, second R) {
+	if !w.Pruned() {
+		return forkBoth(w, f, x, y)
+	}
+	// This does what call does, but for both children at once, which takes half the time.
+	outer := w.beginTask()
 	returned := false
 	defer func() {
-		if !returned && !w.unwinding {
-			w.fail(recover())
+		switch {
+		case returned:
+		case w.unwinding:
+			w.leaveTask(outer, nil)
+		default:
+			w.leaveTask(outer, recover())
 		}
 	}()
-	if w.Pruned() {
-		first, second = f(w, x), f(w, y)
-	} else {
-		future := Fork(w, f, x)
-		second = f(w, y)
-		first = future.Join(w)
-	}
+	first, second = f(w, x), f(w, y)
+	w.firstChild = outer
 	returned = true
 	return first, second
+}
+
+func forkBoth[A, R any](w *Worker, f func(*Worker, A) R, x, y A) (first, second R) {
+	future := Fork(w, f, x)
+	second = call(w, f, y)
+	return future.Join(w), second
 }

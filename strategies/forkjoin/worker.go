@@ -1,6 +1,7 @@
 package forkjoin
 
 import (
+	"math/bits"
 	"math/rand/v2"
 
 	"github.com/locklab/locklab/locks/hw"
@@ -23,19 +24,64 @@ type Worker struct {
 	index   int
 	tasks   deque.Deque[*node]
 	thieves []deque.Thief[*node] // by victim
+	_       hw.Pad
+
+	// Only the worker itself uses the fields of this group.
 	dice    rand.PCG
 	shelves []shelf
 	stats   Stats
-	open    int // forks that are not yet joined
-	stride  int // how far off the next worker down the tree is
+	open    int // This counts the forks that are not yet joined, pruned or not.
+	stride  int // The next worker down the tree is this far off.
 	fence   hw.Uint32
 	tracer  *tracer
+	branch  *branch // The running task is part of this branch.
+	// children has the unjoined forks that became tasks. Those from firstChild on are the running task's own.
+	children   []*node
+	firstChild int
 	// unwinding spares each level of a deep stack from recovering and panicking again.
 	unwinding bool
 
-	_       hw.Pad
+	_ hw.Pad
+	// shown is a copy of branch, for thieves.
+	shown hw.Pointer[branch]
+	// mailbox holds a task that was handed down the tree, or else busy while the worker has a task.
 	mailbox hw.Pointer[node]
-	_       hw.Pad
+	// event is where the worker sleeps while it waits for a child.
+	event crew.Event
+}
+
+// busy stands in a mailbox that must not be given a task, since its worker might not get to it for long.
+var busy = new(node)
+
+// prepare readies the worker for a run.
+func (w *Worker) prepare() {
+	w.stats = Stats{}
+	w.stride = 1 << bits.Len(uint(w.index))
+	if w.index == 0 {
+		w.enter(new(branch))
+	}
+}
+
+// tidy drops all that the worker has of a run. One that was cut short leaves tasks behind.
+func (w *Worker) tidy() {
+	for left := true; left; {
+		_, left = w.tasks.Pop()
+	}
+	w.mailbox.StoreRelease(nil)
+	w.branch = nil
+	w.shown.StoreRelease(nil)
+	clear(w.children[:cap(w.children)])
+	w.children, w.firstChild = w.children[:0], 0
+	w.open, w.unwinding = 0, false
+}
+
+// enter makes b the branch in which the worker's forks happen. Its deque must be empty.
+func (w *Worker) enter(b *branch) {
+	w.branch = b
+	w.shown.StoreRelease(b)
+	if b != nil {
+		w.review()
+	}
 }
 
 // Pruned reports whether a fork would now be a plain call. [Fork] and [Both] ask
@@ -44,18 +90,26 @@ func (w *Worker) Pruned() bool { return w.wanted.Load() == 0 }
 
 // review decides whether the next fork is a real one.
 func (w *Worker) review() {
-	p := w.pool
-	needed := func() bool {
-		return p.options.NoPruning || w.tracer != nil || p.crew.Halted() || w.index+w.stride < len(p.workers) ||
-			!p.options.NoStealing && len(p.workers) > 1 && w.tasks.Len() < reserve()
-	}
-	if !needed() {
-		// Looking again after the store catches a thief or a halt that came in between.
-		if w.wanted.Store(0); !needed() {
+	if !w.mustFork() {
+		w.wanted.Store(0)
+		// Asking again after the store catches a thief or a halt that came in between.
+		if !w.mustFork() {
 			return
 		}
 	}
 	w.want()
+}
+
+func (w *Worker) mustFork() bool {
+	p := w.pool
+	if p.options.NoPruning || w.tracer != nil || p.crew.Halted() || w.index+w.stride < len(p.workers) {
+		return true
+	}
+	if p.options.NoStealing || len(p.workers) == 1 {
+		return false
+	}
+	onOffer := w.tasks.Len() + int(w.branch.aside.size.Load())
+	return onOffer < reserve()
 }
 
 func (w *Worker) want() {
@@ -64,110 +118,45 @@ func (w *Worker) want() {
 	}
 }
 
-// offer hands a task down the tree, in which the workers with work double at each step, or else pushes it.
+// offer makes a new child of the running task available to other workers.
 func (w *Worker) offer(n *node) {
-	p := w.pool
 	w.stats.Forks++
-	if heir := w.index + w.stride; heir < len(p.workers) {
-		w.stride *= 2
-		n.heir = &p.workers[heir]
-		n.heir.mailbox.Swap(n)
-	} else if w.tasks.Push(n) != nil {
-		w.run(n) // A bounded deque is full.
+	n.branch, n.index = w.branch, len(w.children)
+	n.state.StoreRelease(queued)
+	w.children = append(w.children, n)
+	if !w.handDown(n) && w.tasks.Push(n) != nil {
+		n.task.run(w) // A bounded deque is full.
+		n.state.StoreRelease(ended)
 		return
 	}
-	if len(p.workers) > 1 {
+	if len(w.pool.workers) > 1 {
 		w.fence.Store(0) // Push ends with a release store.
-		p.crew.Event.Notify()
+		w.pool.announce(w.branch)
 	}
 	w.review()
 }
 
-func (w *Worker) run(n *node) {
-	if n.task.run(w); n.owner == w {
-		n.done.StoreRelease(1)
+// handDown gives n to the next worker down the tree, in which the workers with work double at each step.
+// It reports false if there is no such worker, or if that one has already found work of its own.
+func (w *Worker) handDown(n *node) bool {
+	heir := w.index + w.stride
+	if heir >= len(w.pool.workers) {
+		return false
+	}
+	w.stride *= 2
+	return w.pool.workers[heir].mailbox.CompareAndSwap(nil, n)
+}
+
+// announce wakes the workers that may run a task which has appeared in branch b:
+// the idle ones, and those that wait for an ancestor of that task.
+func (p *Pool) announce(b *branch) {
+	p.crew.Event.Notify()
+	if p.waitingJoins.Load() == 0 {
 		return
 	}
-	n.done.Store(1)
-	w.pool.crew.Event.Notify()
-}
-
-// unwind leaves a halted run from any depth of tasks.
-func (w *Worker) unwind() {
-	w.unwinding = true
-	crew.Unwind()
-}
-
-// fail ends the run for a child that did not return. Its parent unwinds just as if another worker had run it.
-func (w *Worker) fail(recovered any) {
-	if w.pool.crew.Caught(recovered); recovered != nil {
-		w.unwind()
-	}
-}
-
-// requireJoined ends the run unless the worker has as many open forks as when its task began.
-func (w *Worker) requireJoined(open int) {
-	if w.open != open {
-		w.pool.crew.Halt(errUnjoined)
-		w.unwind()
-	}
-}
-
-// helpUntil runs tasks until one is done, or with none until the run halts.
-func (w *Worker) helpUntil(awaited *node) {
-	p := w.pool
-	over := func() bool { return p.crew.Halted() || awaited != nil && awaited.done.Load() != 0 }
-	for !over() {
-		if n := w.find(awaited); n != nil {
-			w.review()
-			w.run(n)
-		} else {
-			p.crew.Event.Await(func() bool { return over() || w.seesWork() })
+	for ; b.root != nil; b = b.parent {
+		if b.root.awaited.Load() != 0 {
+			b.root.owner.event.Notify()
 		}
 	}
-	if p.crew.Halted() {
-		w.unwind()
-	}
-}
-
-func (w *Worker) find(awaited *node) *node {
-	p := w.pool
-	if n, ok := w.tasks.Pop(); ok {
-		return n
-	}
-	if w.mailbox.Load() != nil {
-		return w.mailbox.Swap(nil)
-	}
-	if p.options.NoStealing {
-		return nil
-	}
-	if awaited != nil && awaited.heir != nil && awaited.heir.mailbox.CompareAndSwap(awaited, nil) {
-		return awaited // Its heir is busy with a stolen task.
-	}
-	for i, first := 0, int(w.dice.Uint64()>>33); i < len(p.workers); i++ {
-		victim := (first%len(p.workers) + i) % len(p.workers)
-		if victim == w.index || p.workers[victim].tasks.Len() == 0 {
-			continue
-		}
-		switch n, outcome := w.thieves[victim].Steal(); outcome {
-		case deque.Empty:
-		case deque.Retry:
-			hw.Pause() // The work is still in sight, so the caller will come straight back.
-		case deque.Success:
-			w.fence.Store(0) // So that the victim's review sees the steal, or this sees its pruning.
-			p.workers[victim].want()
-			w.stats.Steals++
-			return n
-		}
-	}
-	return nil
-}
-
-func (w *Worker) seesWork() bool {
-	for i := 0; i < len(w.pool.workers) && !w.pool.options.NoStealing; i++ {
-		if w.pool.workers[i].tasks.Len() > 0 {
-			return true
-		}
-	}
-	return w.mailbox.Load() != nil
 }

@@ -130,7 +130,7 @@ func TestExplore(t *testing.T) {
 		{"barrier-of-three", barrier(3, 1, 1)},
 		{"sweeps", scenario(two, 2, sweeps(2))},
 		{"task-panics", scenario(two, 2, panicking(false), sweeps(1))},
-		{"cancelled", scenario(two, 1, cancelled)},
+		{"cancelled", scenario(two, 1, cancelled, sweeps(2))},
 		{"step-panics", scenario(two, 1, panicking(true), sweeps(1))},
 		{"no-coarsening", scenario(Options{Workers: 2, NoCoarsening: true}, 2, panicking(false))},
 		{"three-workers", scenario(Options{Workers: 3}, 1, sweeps(2))},
@@ -139,6 +139,6 @@ func TestExplore(t *testing.T) {
 	}
 	t.Run("random/barrier", func(t *testing.T) { explore.Sample(t, 1000, barrier(6, 6, 0)) })
 	t.Run("random/team", func(t *testing.T) {
-		explore.Sample(t, 1000, scenario(Options{Workers: 4}, 0, sweeps(4), panicking(false), sweeps(2), panicking(true), sweeps(3)))
+		explore.Sample(t, 1000, scenario(Options{Workers: 4}, 0, sweeps(4), panicking(false), cancelled, sweeps(2), panicking(true), sweeps(3)))
 	})
 }

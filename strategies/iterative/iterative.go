@@ -77,11 +77,15 @@ func (t *Team) Run(ctx context.Context, phases ...Phase) error {
 			return errors.New("a phase lacks its Fill or its Task")
 		}
 	}
-	return t.crew.Run(ctx, func() {
-		t.phases, t.done = phases, false
-		t.barrier.arrived.Store(0)
-		t.barrier.abandoned.Store(0)
-	}, func() { t.work(0) })
+	return t.crew.Run(ctx, crew.Steps{
+		Prepare: func() {
+			t.phases, t.done = phases, false
+			t.barrier.arrived.Store(0)
+			t.barrier.abandoned.Store(0)
+		},
+		Lead: func() { t.work(0) },
+		Tidy: func() { t.phases = nil },
+	})
 }
 
 func (t *Team) work(worker int) {

@@ -3,6 +3,7 @@ package iterative
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -121,6 +122,19 @@ func TestAStepsPanicReachesEveryThreadAtTheBarrier(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestARunLeavesNothingReachable(t *testing.T) {
+	runtest.Watch(t)
+	team, _ := New(Options{Workers: 3})
+	defer team.Close()
+	var buffers runtest.Buffers
+	captured := buffers.New()
+	phase := Phase{Fill: func(p *Pool) { p.Add(0, 0) }, Task: func(int, int, int) { runtime.KeepAlive(captured) }}
+	if err := team.Run(t.Context(), phase); err != nil {
+		t.Error(err)
+	}
+	buffers.RequireFreed(t, "after a run")
 }
 
 func TestLifecycle(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 // Invariant: tasks move only while both queues' locks are held, taken in the
 // workers' order, and a worker never partners itself. Anyone may be handed tasks
 // at any time, so workers leave only when undone says that every task has run.
+// A queue grows only by an exchange, which therefore wakes the workers that sleep.
 type balancer struct {
 	loop   *Loop
 	queues []taskQueue
@@ -80,19 +81,31 @@ func (b *balancer) work(w *worker) {
 			w.resume()
 			w.run(int(task))
 		} else {
-			if w.runDry(); reported < w.stats.Tasks {
+			w.runDry()
+			if reported < w.stats.Tasks {
 				b.undone.Add(-uint64(w.stats.Tasks - reported))
 				reported = w.stats.Tasks
 			}
 			if b.undone.Load() == 0 {
+				b.loop.news.Notify()
 				return
 			}
-			w.idle()
+			w.idle(func() bool { return b.hasNews(own) })
 		}
 		if len(b.queues) > 1 && w.roll(own.len()+1) == 0 {
 			b.exchange(w, w.other())
 		}
 	}
+}
+
+// hasNews reports whether the idle owner of a queue has been given tasks, could take some, or could leave.
+func (b *balancer) hasNews(own *taskQueue) bool {
+	for i := range b.queues {
+		if _, _, n := b.surplus(own, &b.queues[i]); n > 0 {
+			return true
+		}
+	}
+	return own.len() > 0 || b.undone.Load() == 0
 }
 
 func (q *taskQueue) takeAs(w *worker) (task int32, found bool) {
@@ -126,11 +139,13 @@ func (b *balancer) exchange(w *worker, partner int) {
 	switch {
 	case n == 0:
 		w.failed(true)
+		return
 	case to == &b.queues[w.index]:
 		w.stole(partner, n)
 	default:
 		w.gave(partner, n)
 	}
+	b.loop.news.Notify() // Counting the steal was an atomic addition, and so the fence that this needs.
 }
 
 // surplus returns how many tasks would even out two queues, or 0 if too few.

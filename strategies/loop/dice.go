@@ -11,9 +11,12 @@ func newDicer(l *Loop) (scheduler, error) {
 	o := l.options
 	p, err := pool.New(pool.Options{Workers: len(l.workers), Manual: true, Lock: o.Lock, LockOptions: o.LockOptions, NoDicing: o.NoDicing})
 	job := &pool.Job{Grain: 1, Run: func(w *pool.Worker, task, end int) {
-		for task < end && l.running() && l.workers[w.Index].run(task) {
-			task++
-		}
+		// The pool catches a task's panic, and would let the other workers finish their ranges.
+		l.stopUnlessReturns(func() {
+			for task < end && l.running() && l.workers[w.Index].run(task) {
+				task++
+			}
+		})
 	}}
 	ranges := make([]pool.Task, min(max(o.Ranges, 1), l.tasks))
 	edge := func(i int) int { return int(int64(l.tasks) * int64(i) / int64(len(ranges))) }

@@ -20,6 +20,16 @@ type setup struct {
 	slow bool
 	// stopAt is the task whose body stops the loop, counting from 1.
 	stopAt int
+	// panics has that task panic, and not return false.
+	panics bool
+}
+
+// slowWorker is the first worker that runs tasks.
+func (s setup) slowWorker() int {
+	if s.options.Shape == Feed {
+		return 1
+	}
+	return 0
 }
 
 func (s setup) String() string {
@@ -29,6 +39,9 @@ func (s setup) String() string {
 	}
 	if s.stopAt > 0 {
 		name += "-stop"
+	}
+	if s.panics {
+		name += "-panic"
 	}
 	return name
 }
@@ -48,6 +61,9 @@ func (s setup) build(r *explore.Run) func() error {
 	}
 	for worker := range s.workers {
 		r.Go(func() {
+			if s.panics {
+				defer func() { _ = recover() }() // The check at the end is that every other worker has left too.
+			}
 			l.Work(worker, s.body(r, l, worker, runs, &foreign[worker]))
 			if r.Step(); s.stopAt == 0 && (steals || s.scheduler == "balance") && slices.Min(runs) == 0 {
 				r.Failf("termination: a worker left while a task was undone")
@@ -103,8 +119,12 @@ func (s setup) body(r *explore.Run, l *Loop, worker int, runs []int, foreign *in
 		if l.workers[worker].dry {
 			r.Failf("a task ran in time that counts as idle")
 		}
-		if runs[task]++; s.slow && worker == 0 {
-			r.Settle()
+		runs[task]++
+		if s.slow && worker == s.slowWorker() && r.Settle() {
+			r.Failf("an idle worker spins for as long as a task runs")
+		}
+		if s.panics && task+1 == s.stopAt {
+			panic("boom")
 		}
 		stopped = task+1 == s.stopAt || s.stopAt > 0 && !l.running()
 		return task+1 != s.stopAt
@@ -167,7 +187,7 @@ func (s setup) checkStats(r *explore.Run, l *Loop) error {
 		}
 	}
 	kind, _ := Find(s.scheduler)
-	if _, end := l.block(0); s.slow && (kind.Moves || s.scheduler == "central") && l.Stats(0).Tasks >= end {
+	if _, end := l.block(0); s.slow && s.options.Shape != Feed && (kind.Moves || s.scheduler == "central") && l.Stats(0).Tasks >= end {
 		return fmt.Errorf("the slow worker ran %d tasks, while the others idled", l.Stats(0).Tasks)
 	}
 	if steals != victimised {
@@ -186,13 +206,15 @@ func TestExplore(t *testing.T) {
 	}
 	for _, base := range schedulers {
 		with := func(workers, tasks int, slow bool, stopAt int) setup {
-			return setup{base.scheduler, base.options, workers, tasks, slow, stopAt}
+			return setup{base.scheduler, base.options, workers, tasks, slow, stopAt, false}
 		}
+		panicking := with(2, 6, false, 2)
+		panicking.panics = true
 		threeThreads := base.scheduler == "monitor"
 		for _, tc := range []struct {
 			setup
 			preemptions int
-		}{{with(2, 4, false, 0), 2}, {with(2, 7, false, 0), 1}, {with(2, 10, true, 0), 1}, {with(2, 6, false, 2), 1}, {with(3, 3, false, 0), 1}} {
+		}{{with(2, 4, false, 0), 2}, {with(2, 7, false, 0), 1}, {with(2, 10, true, 0), 1}, {with(2, 6, false, 2), 1}, {panicking, 1}, {with(3, 3, false, 0), 1}} {
 			if tc.workers > 2 && (threeThreads || base.scheduler == "dice") || tc.preemptions > 1 && base.scheduler == "dice" {
 				continue // They sleep and wake so often that only random schedules are quick enough.
 			}

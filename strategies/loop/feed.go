@@ -11,6 +11,9 @@ import (
 // Invariant: the deque holds at most tasksAhead tasks, and fed is set only after the last
 // push. So a thief that sees fed, and after that an empty deque, leaves no task behind.
 //
+// Each push and each steal from a deque that is running low checks for sleepers, but with no fence, which would slow
+// both. A sleeper that is missed so is woken by the next one, or by the fenced check that precedes any sleep.
+//
 // Every task is a steal, so nothing here reads the clock or keeps an event for one.
 type feeder struct {
 	loop    *Loop
@@ -23,6 +26,9 @@ type feeder struct {
 
 // tasksAhead is the size of a run queue of Go's own scheduler.
 func tasksAhead() int { return hw.Limit(256, 2) }
+
+// lowWater is the length at which a sleeping feeder wakes. Waking it for each free place would slow the thieves.
+func lowWater() int { return tasksAhead() / 2 }
 
 func newFeeder(l *Loop) (_ scheduler, err error) {
 	f := &feeder{loop: l}
@@ -44,37 +50,56 @@ func (f *feeder) work(w *worker) {
 
 func (f *feeder) feed(w *worker) {
 	for task := 0; task < f.loop.tasks && f.loop.running(); {
-		// A bounded deque may be full sooner, as abp gets its room back only once it is empty.
-		if f.deque.Len() >= tasksAhead() || f.deque.Push(single(task)) != nil {
-			w.idle()
-		} else {
-			task, w.waits = task+1, 0
+		switch {
+		case f.deque.Len() >= tasksAhead():
+			w.idle(f.runsLow)
+		case f.deque.Push(single(task)) != nil:
+			w.idle(f.isEmpty) // abp gets its room back only once it is empty.
+		default:
+			task++
+			w.waits = 0
+			f.loop.news.Notify()
 		}
 	}
-	f.fed.StoreRelease(1)
+	f.fed.Store(1)
+	f.loop.news.Notify()
 }
 
 func (f *feeder) take(w *worker) {
 	thief := f.thieves[w.index]
 	for f.loop.running() {
-		// Looking first keeps thieves from holding the lock of an empty deque against the feeder.
-		if fed := f.fed.Load() != 0; f.deque.Len() == 0 {
+		// Checking first keeps thieves from holding the lock of an empty deque against the feeder.
+		fed := f.fed.Load() != 0
+		queued := f.deque.Len()
+		if queued == 0 {
 			if fed {
 				return
 			}
-			w.idle()
+			w.idle(f.hasNewsForThieves)
 			continue
 		}
 		task, outcome := thief.Steal()
 		if outcome != deque.Success {
 			w.failed(true)
-			w.idle()
+			w.idle(f.hasNewsForThieves)
 			continue
 		}
-		w.stats.Steals, w.stats.Stolen, w.stats.Migrated, w.waits = w.stats.Steals+1, w.stats.Stolen+1, w.stats.Migrated+1, 0
+		if queued-1 <= lowWater() {
+			f.loop.news.Notify()
+		}
+		w.stats.Steals++
+		w.stats.Stolen++
+		w.stats.Migrated++
+		w.waits = 0
 		w.run(int(task.first))
 	}
 }
+
+func (f *feeder) runsLow() bool { return f.deque.Len() <= lowWater() }
+
+func (f *feeder) isEmpty() bool { return f.deque.Len() == 0 }
+
+func (f *feeder) hasNewsForThieves() bool { return !f.isEmpty() || f.fed.Load() != 0 }
 
 // feedItself is for a worker that has no thieves.
 func (f *feeder) feedItself(w *worker) {

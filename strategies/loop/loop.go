@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/locklab/locklab/internal/names"
 	"github.com/locklab/locklab/locks"
 	"github.com/locklab/locklab/locks/hw"
+	"github.com/locklab/locklab/strategies/internal/crew"
 )
 
 // A Kind describes one scheduler, and which [Options] it follows.
@@ -28,16 +28,18 @@ type Kind struct {
 	// Dices says that it follows Ranges and NoDicing.
 	Dices bool
 
-	build func(*Loop) (scheduler, error)
+	// repeats says that a run uses nothing up, so that the loop can run again.
+	repeats bool
+	build   func(*Loop) (scheduler, error)
 }
 
 // A scheduler runs one worker's part of a loop.
 type scheduler func(*worker)
 
 var registry = []Kind{
-	{Name: "sequential", Summary: "one worker, in order", Alone: true, build: newStatic},
-	{Name: "static", Summary: "an equal block for each worker", build: newStatic},
-	{Name: "cyclic", Summary: "tasks dealt out in turn", build: newCyclic},
+	{Name: "sequential", Summary: "one worker, in order", Alone: true, repeats: true, build: newStatic},
+	{Name: "static", Summary: "an equal block for each worker", repeats: true, build: newStatic},
+	{Name: "cyclic", Summary: "tasks dealt out in turn", repeats: true, build: newCyclic},
 	{Name: "central", Summary: "one queue under one lock", Locks: true, build: newCentral},
 	{Name: "steal", Summary: "a deque each; an idle worker steals half of another's", Deques: true, Moves: true, build: newDequeScheduler},
 	{Name: "monitor", Summary: "a monitor thread halves the slowest worker's range for an idle one", Moves: true, build: newMonitor},
@@ -65,7 +67,7 @@ type Options struct {
 	LockOptions locks.Options
 	// Victim is one of [Victims]. Empty means random.
 	Victim string
-	// MinSteal is the fewest tasks that are worth moving. Zero means 1.
+	// MinSteal is the fewest tasks that are worth moving: a thief leaves alone a victim whose half is fewer. Zero means 1.
 	MinSteal int
 	// StealOne makes a thief take one task, and not half of its victim's.
 	StealOne bool
@@ -85,6 +87,7 @@ type Options struct {
 
 // A Loop is one run over a range of tasks.
 type Loop struct {
+	kind      Kind
 	options   Options
 	tasks     int
 	workers   []worker
@@ -94,8 +97,11 @@ type Loop struct {
 
 	_       hw.Pad
 	stopped hw.Uint32
-	_       hw.Pad
+	// news is where idle workers sleep. It is notified when tasks appear, and when the loop ends.
+	news crew.Event
 }
+
+const mostTasks = math.MaxInt32
 
 // New prepares a loop. It deals out the tasks, so that none of that is left for the workers.
 func New(name string, tasks, workers int, o Options) (*Loop, error) {
@@ -103,8 +109,8 @@ func New(name string, tasks, workers int, o Options) (*Loop, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case tasks < 0 || tasks > math.MaxInt32:
-		return nil, fmt.Errorf("%d tasks: use 0 to %d", tasks, math.MaxInt32)
+	case tasks < 0 || tasks > mostTasks:
+		return nil, fmt.Errorf("%d tasks: use 0 to %d", tasks, mostTasks)
 	case workers < 1:
 		return nil, fmt.Errorf("%d workers: use at least 1", workers)
 	case kind.Alone && workers != 1:
@@ -112,7 +118,7 @@ func New(name string, tasks, workers int, o Options) (*Loop, error) {
 	}
 	o.Deque, o.Lock, o.Victim = cmp.Or(o.Deque, "chaselev"), cmp.Or(o.Lock, "mutex"), cmp.Or(o.Victim, randomVictim)
 	o.Shape, o.MinSteal, o.LockOptions.Slots = cmp.Or(o.Shape, Blocks), max(o.MinSteal, 1), workers
-	l := &Loop{options: o, tasks: tasks, workers: make([]worker, workers), epoch: time.Now()}
+	l := &Loop{kind: kind, options: o, tasks: tasks, workers: make([]worker, workers), epoch: time.Now()}
 	for i := range l.workers {
 		l.workers[i].init(l, i)
 	}
@@ -124,29 +130,6 @@ func New(name string, tasks, workers int, o Options) (*Loop, error) {
 	}
 	return l, nil
 }
-
-// Work is one worker's part. Call it once for each worker, all at the same
-// time, each on its own goroutine. If body returns false the loop winds down,
-// and leaves tasks undone.
-func (l *Loop) Work(index int, body func(task int) bool) {
-	w := &l.workers[index]
-	w.body = body
-	w.start()
-	l.scheduler(w)
-	w.finish()
-}
-
-// Run performs the whole loop on new goroutines.
-func (l *Loop) Run(body func(worker, task int)) {
-	var wg sync.WaitGroup
-	l.options.Goroutines = true
-	for index := range l.workers {
-		wg.Go(func() { l.Work(index, func(task int) bool { body(index, task); return true }) })
-	}
-	wg.Wait()
-}
-
-func (l *Loop) running() bool { return l.stopped.Load() == 0 }
 
 // block returns a worker's equal share of the tasks.
 func (l *Loop) block(index int) (first, end int) {

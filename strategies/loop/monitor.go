@@ -72,22 +72,38 @@ func (m *monitor) work(w *worker) {
 		spawn(m.watch) // It sleeps between steals, so it needs no CPU of its own.
 	}
 	p := &m.posts[w.index]
+	sentHome := false
+	defer func() {
+		if !sentHome {
+			// A task has panicked or ended its goroutine, and the monitor may be waiting for this worker.
+			m.loop.stop()
+			m.checkIn(p, taskRange{})
+		}
+	}()
 	for tasks := p.tasks.Get(); ; w.resume() {
-		if tasks = m.render(w, p, tasks); tasks.len() == 0 {
+		tasks = m.render(w, p, tasks)
+		if tasks.len() == 0 {
 			w.runDry()
 		}
-		p.tasks.Set(tasks)
-		p.stopped.StoreRelease(1)
-		m.note.Wake()
-		p.note.Sleep() // Each stop has exactly one wake-up.
-		if tasks = p.tasks.Get(); tasks.len() == 0 {
+		tasks = m.checkIn(p, tasks)
+		if tasks.len() == 0 {
 			w.failed(false)
+			sentHome = true
 			return
 		}
 		if tasks.victim >= 0 {
 			w.stole(tasks.victim, tasks.len())
 		}
 	}
+}
+
+// checkIn stops a worker, hands its tasks to the monitor, and returns those that the monitor sends it back to.
+func (m *monitor) checkIn(p *post, tasks taskRange) taskRange {
+	p.tasks.Set(tasks)
+	p.stopped.StoreRelease(1)
+	m.note.Wake()
+	p.note.Sleep() // Each stop has exactly one wake-up.
+	return p.tasks.Get()
 }
 
 // render runs tasks until the range is used up or the monitor calls, and returns

@@ -2,6 +2,7 @@ package loop
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/locklab/locklab/internal/names"
 	"github.com/locklab/locklab/locks"
@@ -23,6 +24,8 @@ func Shapes() []string { return []string{Blocks, Split, Feed} }
 
 // A span is an item of a deque: the tasks from first up to end.
 type span struct{ first, end int32 }
+
+func (s span) len() uint64 { return uint64(s.end - s.first) }
 
 func single(task int) span { return span{int32(task), int32(task + 1)} }
 
@@ -47,6 +50,9 @@ func (l *Loop) newDeque(owner, most int) (deque.Deque[span], []deque.Thief[span]
 		lock = countingLock{lock, l}
 	}
 	d, err := deque.New[span](l.options.Deque, deque.Options{Lock: lock, Capacity: most})
+	if l.weighsSpans() {
+		d = &countedDeque{Deque: d}
+	}
 	thieves := make([]deque.Thief[span], len(l.workers))
 	for i := 0; i < len(thieves) && err == nil; i++ {
 		if i != owner {
@@ -54,6 +60,13 @@ func (l *Loop) newDeque(owner, most int) (deque.Deque[span], []deque.Thief[span]
 		}
 	}
 	return d, thieves, err
+}
+
+// weighsSpans reports whether thieves must know how many tasks the spans in a deque hold.
+// That takes a store for each push and pop, which a thief that will take anything from anyone can spare.
+func (l *Loop) weighsSpans() bool {
+	o := l.options
+	return o.Shape == Split && (o.MinSteal > 1 || strings.EqualFold(o.Victim, richestVictim))
 }
 
 // mustPush is for a deque that was made with room for all that it can come to hold.

@@ -14,6 +14,9 @@ import (
 // another's, until it has run all that it holds. So while any task is queued,
 // running or in transit, active is above 0, and workers leave only when it is 0.
 // Hawes's leave after one empty lap, and can miss tasks that a thief is carrying.
+//
+// A worker sleeps only while no deque is worth robbing. A deque grows only by a split
+// or by loot, and both notify the sleepers, as does the worker that takes active to 0.
 type stealer struct {
 	loop   *Loop
 	stalls []stall
@@ -107,10 +110,8 @@ func (s *stealer) work(w *worker) {
 func (s *stealer) drain(w *worker) bool {
 	own := s.stalls[w.index].deque
 	for tasks, ok := own.Pop(); ok; tasks, ok = own.Pop() {
-		for tasks.end-tasks.first > 1 {
-			middle := tasks.first + (tasks.end-tasks.first)/2
-			mustPush(own, span{middle, tasks.end})
-			tasks.end = middle
+		if tasks.len() > 1 {
+			s.split(own, tasks)
 		}
 		if !w.run(int(tasks.first)) {
 			return false
@@ -120,14 +121,25 @@ func (s *stealer) drain(w *worker) bool {
 	return true
 }
 
+// split pushes the far half of a span, and again of what is left, until only its first task is left.
+func (s *stealer) split(own deque.Deque[span], tasks span) {
+	for tasks.len() > 1 {
+		middle := tasks.first + (tasks.end-tasks.first)/2
+		mustPush(own, span{middle, tasks.end})
+		tasks.end = middle
+	}
+	// A fence here would cost as much as a small task. Without one, a thief that falls asleep at this very
+	// moment may be missed until the next split or steal. That loses no task, since the owner runs what is left.
+	s.loop.news.Notify()
+}
+
 // search refills the worker's deque, or reports that no task is left anywhere.
 func (s *stealer) search(w *worker) bool {
-	const minusOne = ^uint64(0)
-	s.active.Add(minusOne)
-	for ; s.active.Load() > 0 && s.loop.running(); w.idle() {
-		// Looking first keeps idle workers from holding active above 0 for each other.
+	s.deactivate()
+	for ; s.active.Load() > 0 && s.loop.running(); w.idle(s.hasNews) {
+		// Checking first keeps idle workers from holding active above 0 for each other.
 		victim := s.choose(s, w)
-		if (s.stalls[victim].deque.Len()+1)/2 < s.loop.options.MinSteal {
+		if !s.worthRobbing(victim) {
 			w.failed(false)
 			continue
 		}
@@ -135,10 +147,34 @@ func (s *stealer) search(w *worker) bool {
 		if s.rob(w, victim) {
 			return true
 		}
-		s.active.Add(minusOne)
+		s.deactivate()
 		w.failed(true)
 	}
 	return false
+}
+
+// deactivate stops counting a worker as active. If it was the last, the sleepers must wake to leave.
+func (s *stealer) deactivate() {
+	const minusOne = ^uint64(0)
+	if s.active.Add(minusOne) == 0 {
+		s.loop.news.Notify()
+	}
+}
+
+// worthRobbing reports whether half of the victim's tasks, rounded up, reach MinSteal.
+func (s *stealer) worthRobbing(victim int) bool {
+	tasks := s.stalls[victim].deque.Len()
+	return tasks-tasks/2 >= s.loop.options.MinSteal
+}
+
+// hasNews reports whether an idle worker could steal, or leave.
+func (s *stealer) hasNews() bool {
+	for victim := range s.stalls {
+		if s.worthRobbing(victim) {
+			return true
+		}
+	}
+	return s.active.Load() == 0
 }
 
 func (s *stealer) rob(w *worker, victim int) bool {
@@ -160,6 +196,7 @@ func (s *stealer) rob(w *worker, victim int) bool {
 	for _, tasks := range own.loot[:n] {
 		mustPush(own.deque, tasks)
 	}
-	own.storing.StoreRelease(0)
+	own.storing.Store(0) // This is also the fence between the pushes and the check for sleepers.
+	s.loop.news.Notify()
 	return true
 }

@@ -4,7 +4,10 @@ import (
 	"github.com/locklab/locklab/internal/names"
 )
 
-const randomVictim = "random"
+const (
+	randomVictim  = "random"
+	richestVictim = "richest"
+)
 
 // A victimPolicy picks another worker to steal from. There is always one.
 type victimPolicy func(*stealer, *worker) int
@@ -19,7 +22,7 @@ func policyName(p namedPolicy) string { return p.name }
 var victimPolicies = []namedPolicy{
 	{randomVictim, func(_ *stealer, w *worker) int { return w.other() }},
 	{"round-robin", nextInTurn},
-	{"richest", richest},
+	{richestVictim, richest},
 }
 
 // Victims names the ways in which a thief can pick its victim.

@@ -3,8 +3,8 @@ package loop
 import (
 	"math/bits"
 	"math/rand/v2"
-	"runtime"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/locklab/locklab/locks/hw"
@@ -91,6 +91,7 @@ type worker struct {
 	_     hw.Pad
 	loop  *Loop
 	index int
+	begun atomic.Bool
 	body  func(int) bool
 	dice  rand.PCG
 	turn  int // how far round the last round-robin victim was
@@ -101,6 +102,7 @@ type worker struct {
 	dry       bool
 	failures  int // in this search
 	waits     int // likewise
+	fence     hw.Uint32
 
 	_          hw.Pad
 	victimised hw.Uint64 // raised by thieves
@@ -120,7 +122,7 @@ func (w *worker) init(l *Loop, index int) {
 func (w *worker) run(task int) bool {
 	w.stats.Tasks++
 	if !w.body(task) {
-		w.loop.stopped.Store(1)
+		w.loop.stop()
 	}
 	return w.loop.running()
 }
@@ -185,14 +187,24 @@ func (w *worker) failed(lostRace bool) {
 	}
 }
 
-// idle spins at first, and then makes way for whichever thread or goroutine has the last tasks.
-func (w *worker) idle() {
-	const spinning, yieldsPerGosched = 2 * time.Microsecond, 1024
-	switch w.waits++; {
-	case w.waits < hw.Limit(hw.Pauses(spinning), 1):
+// idle is one step of a wait for tasks. It spins at first, then makes way for whichever thread or goroutine has
+// the last tasks, and in the end sleeps until hasNews reports true or the loop is stopped. Whoever
+// makes hasNews true must notify the loop's news.
+func (w *worker) idle(hasNews func() bool) {
+	// The yields take some hundreds of microseconds, beside which a wake-up is short.
+	spins, yields := hw.Limit(hw.Pauses(2*time.Microsecond), 0), hw.Limit(1024, 1)
+	w.waits++
+	switch {
+	case w.waits <= spins:
 		hw.Pause()
-	case w.loop.options.Goroutines || w.waits%yieldsPerGosched == 0:
-		runtime.Gosched()
+	case w.waits > spins+yields:
+		// This wakes any sleeper that an earlier notification with no fence has missed.
+		w.fence.Store(0)
+		w.loop.news.Notify()
+		w.loop.news.Sleep(func() bool { return hasNews() || !w.loop.running() })
+		w.waits = 0
+	case w.loop.options.Goroutines:
+		hw.Gosched()
 	default:
 		hw.Yield()
 	}

@@ -4,6 +4,7 @@ package pool
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"testing"
@@ -186,6 +187,47 @@ func stopped(r *explore.Run, p *Pool) {
 	})
 }
 
+// cancelled halts the run as a context does, from a task that holds a mutex, and leaves others deferred and queued.
+// The submitter may not unwind while a task runs, and the mutex must work in the next run.
+func cancelled(r *explore.Run, p *Pool) {
+	mutex, _ := p.NewMutex()
+	running := false
+	job := &Job{Mutex: mutex, Run: func(*Worker, int, int) {
+		r.Step()
+		running = true
+		p.crew.Halt(context.Canceled)
+		r.Step()
+		running = false
+	}}
+	err := p.Run(context.Background(), func(w *Worker) {
+		defer func() {
+			r.Step()
+			if running {
+				r.Failf("the submitter unwound while a task still ran")
+			}
+		}()
+		w.Submit(singles(job, 0, 3)...)
+		w.Barrier()
+	})
+	if !errors.Is(err, context.Canceled) {
+		r.Failf("a cancelled run gave %v", err)
+	}
+	runs := make(tally, 1)
+	mustRun(r, p, func(w *Worker) { w.Submit(Task{&Job{Mutex: mutex, Run: runs.count}, 0, 1}) })
+	runs.require(r, 1)
+}
+
+// resting needs a worker whose task's mutex is taken to sleep, and to wake when that is free.
+func resting(r *explore.Run, p *Pool) {
+	mutex, _ := p.NewMutex()
+	job := &Job{Mutex: mutex, Run: func(*Worker, int, int) {
+		if r.Settle() {
+			r.Failf("a worker spins for as long as a mutex is taken")
+		}
+	}}
+	mustRun(r, p, func(w *Worker) { w.Submit(singles(job, 0, 2)...) })
+}
+
 func TestExplore(t *testing.T) {
 	for _, tc := range []struct {
 		name     string
@@ -199,13 +241,15 @@ func TestExplore(t *testing.T) {
 		{"mutex", scenario(2, 2, 1, exclusive(3))},
 		{"meeting", scenario(2, 4, 2, meeting)},
 		{"panicking", scenario(2, 2, 1, panicking, stopped, rounds(1, 2, false))},
+		{"reused-after-a-halt", scenario(2, 2, 1, cancelled)},
+		{"resting", scenario(2, 2, 2, resting)},
 		{"three-workers", scenario(3, 2, 0, rounds(1, 3, false))},
 	} {
 		t.Run(tc.name, func(t *testing.T) { explore.Check(t, tc.scenario) })
 	}
 	for _, shape := range [][2]int{{2, 8}, {3, 1}, {4, 2}, {4, 16}, {6, 4}} {
 		t.Run(fmt.Sprintf("random/workers%d/capacity%d", shape[0], shape[1]), func(t *testing.T) {
-			programs := []program{rounds(2, 12, false), nested(3, 3), panicking, rounds(2, 9, true), exclusive(6)}
+			programs := []program{rounds(2, 12, false), nested(3, 3), panicking, rounds(2, 9, true), cancelled, exclusive(6)}
 			if shape[1] >= 4 {
 				programs = append(programs, meeting)
 			}

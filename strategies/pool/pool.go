@@ -60,7 +60,10 @@ type Options struct {
 	Lock        string
 	LockOptions locks.Options
 	// Capacity bounds each of the three levels. Zero means 1024, or 16 for each worker if that is more.
-	Capacity             int
+	Capacity int
+	// Unbounded lets the first level grow past Capacity, so that [Worker.Submit] never waits and never runs a task.
+	// Set it if the submitter holds a lock that tasks take.
+	Unbounded            bool
 	Filters              []Filter
 	NoDicing, NoPrefetch bool
 }
@@ -95,10 +98,11 @@ func New(o Options) (_ *Pool, err error) {
 		}
 		l.room = make([]Task, o.Capacity)
 	}
+	p.prefilter.grows = o.Unbounded
 	for i := range p.workers {
 		p.workers[i].pool, p.workers[i].Index = p, i
 	}
-	p.crew.Init(o.Workers, o.Manual, func(i int) { p.workers[i].workUntil(p.crew.Halted) }, func() {})
+	p.crew.Init(o.Workers, o.Manual, func(i int) { p.workers[i].work(p.crew.Halted) }, func() {})
 	return p, nil
 }
 
@@ -112,35 +116,31 @@ func (p *Pool) Close() { p.crew.Close() }
 
 // Run calls submitter as worker 0, and returns when all that it submitted has run.
 // If ctx ends, no more tasks start, and the submitter unwinds at its next Submit or Barrier.
+// It first waits for the tasks that have started, so its deferred calls may free what they use.
 // A task's panic ends the run in the same way, whichever worker ran the task, and Run then panics with a [*Panic].
 func (p *Pool) Run(ctx context.Context, submitter func(*Worker)) error {
-	return p.crew.Run(ctx, func() {
-		// A run that was cut short leaves tasks behind.
-		p.pending.Store(0)
-		for _, l := range p.levels() {
-			l.keep(nil)
-		}
-		for i := range p.workers {
-			w := &p.workers[i]
-			w.inbox, w.deferred, w.finished, w.depth = nil, nil, 0, 0
-		}
-	}, func() {
-		submitter(&p.workers[0])
-		p.workers[0].Barrier()
+	return p.crew.Run(ctx, crew.Steps{
+		Prepare: func() {},
+		Lead: func() {
+			submitter(&p.workers[0])
+			p.workers[0].Barrier()
+		},
+		Tidy: p.tidy,
 	})
 }
 
-// A Mutex keeps the tasks that name it from running at the same time.
-type Mutex struct{ handles []locks.Handle }
-
-// NewMutex returns a mutex for this pool's jobs.
-func (p *Pool) NewMutex() (*Mutex, error) {
-	lock, err := locks.New(p.options.Lock, p.options.LockOptions)
-	m := &Mutex{make([]locks.Handle, len(p.workers))}
-	for i := 0; i < len(m.handles) && err == nil; i++ {
-		m.handles[i], err = lock.NewHandle()
+// tidy drops every task of a run, whether it has run or was left behind by a halt.
+func (p *Pool) tidy() {
+	p.pending.Store(0)
+	for _, l := range p.levels() {
+		l.empty(p.options.Capacity)
 	}
-	return m, err
+	for i := range p.workers {
+		w := &p.workers[i]
+		clear(w.room[:])
+		w.inbox, w.deferred = nil, nil
+		w.finished, w.depth = 0, 0
+	}
 }
 
 // Prefetch asks for the start of a buffer to be brought into the cache, and does not wait. It stands in for the paper's DMA.

@@ -8,11 +8,15 @@ func busyShare() int { return hw.Limit(16, 1) }
 // A refill takes one part in sparing of its fair share.
 func sparing() int { return hw.Limit(4, 1) }
 
-// A level is a bounded queue under a lock.
+// A level is a queue under a lock.
 type level struct {
 	_     hw.Pad
 	mutex *Mutex
 	room  []Task
+	// grows lets add enlarge room.
+	grows bool
+	// used is how much of room has held tasks in this run.
+	used  int
 	tasks hw.Cell[[]Task] // a part of room
 	size  hw.Uint64       // the number of tasks, which may be read without the lock
 	_     hw.Pad
@@ -29,12 +33,28 @@ func (l *level) keep(tasks []Task) {
 // add takes as many tasks as fit, and returns how many.
 func (l *level) add(tasks []Task) int {
 	held := l.tasks.Get()
+	if needed := len(held) + len(tasks); l.grows && needed > cap(held) && 2*needed > len(l.room) {
+		l.room = make([]Task, 2*needed)
+	}
 	n := min(len(tasks), len(l.room)-len(held))
 	if len(held)+n > cap(held) {
 		held = l.room[:copy(l.room, held)]
 	}
-	l.keep(append(held, tasks[:n]...))
+	held = append(held, tasks[:n]...)
+	l.used = max(l.used, len(l.room)-cap(held)+len(held))
+	l.keep(held)
 	return n
+}
+
+// empty drops the tasks, and the copies of earlier ones that are still in the room. It is for use between runs.
+func (l *level) empty(capacity int) {
+	if len(l.room) > capacity {
+		l.room = make([]Task, capacity)
+	} else {
+		clear(l.room[:l.used])
+	}
+	l.used = 0
+	l.keep(nil)
 }
 
 // pass moves up to n tasks to the next level. They arrive before they leave, so one who looks down the levels in order misses none.
@@ -101,6 +121,8 @@ func (p *Pool) dice() {
 	}
 	if len(diced) > have {
 		p.pending.Add(uint64(len(diced) - have))
+		p.reorder.used = max(p.reorder.used, len(diced))
 		p.reorder.keep(p.reorder.room[:copy(p.reorder.room, diced)])
 	}
+	clear(diced)
 }

@@ -24,6 +24,7 @@ type Worker struct {
 }
 
 // Submit queues tasks. While the queue is full the submitter waits, and runs queued tasks meanwhile.
+// So unless the pool is [Options.Unbounded], the submitter must not hold a lock that a task takes.
 // A task cannot wait, as every worker might be doing so: it keeps for its own worker what does not fit.
 func (w *Worker) Submit(tasks ...Task) {
 	p := w.pool
@@ -33,12 +34,13 @@ func (w *Worker) Submit(tasks ...Task) {
 	p.pending.Add(uint64(len(tasks)))
 	for lock := p.prefilter.mutex.handles[w.Index]; ; {
 		if p.crew.Halted() {
-			crew.Unwind()
+			w.unwind()
 		}
 		lock.Lock()
 		tasks = tasks[p.prefilter.add(tasks):]
 		lock.Unlock()
-		if p.crew.Event.Notify(); len(tasks) == 0 {
+		p.crew.Event.Notify()
+		if len(tasks) == 0 {
 			return
 		}
 		if w.depth > 0 {
@@ -58,11 +60,28 @@ func (w *Worker) Barrier() {
 	w.workUntil(func() bool { return w.pool.pending.Load() == 0 })
 }
 
-// workUntil runs tasks, some of them on the submitter's stack. The guard keeps their panics from any recover of the submitter's.
+// workUntil is how the submitter runs tasks. The guard keeps their panics from any recover of the submitter's.
 func (w *Worker) workUntil(done func() bool) {
-	if w.pool.crew.Guard(func() { w.work(done) }); w.pool.crew.Halted() {
+	c := &w.pool.crew
+	// This is deferred so that it also happens if a task calls runtime.Goexit.
+	defer func() {
+		if c.Halted() {
+			c.AwaitOthers()
+		}
+	}()
+	c.Guard(func() { w.work(done) })
+	if c.Halted() {
 		crew.Unwind()
 	}
+}
+
+// unwind leaves a halted run. The submitter first waits for the tasks on other workers.
+// A task does not, since what it submits may outlive it in any case.
+func (w *Worker) unwind() {
+	if w.depth == 0 {
+		w.pool.crew.AwaitOthers()
+	}
+	crew.Unwind()
 }
 
 func (w *Worker) work(done func() bool) {
@@ -80,7 +99,8 @@ func (w *Worker) work(done func() bool) {
 		case w.retry():
 		case len(w.deferred) < p.options.Capacity && w.refill():
 		case len(w.deferred) > 0:
-			hw.Yield()
+			hw.Yield() // A mutex can be taken for a moment before and after a task uses it.
+			p.crew.Event.Await(w.canGoOn)
 		case w.finished > 0:
 			if p.pending.Add(-w.finished) == 0 {
 				p.crew.Event.Notify()
@@ -91,6 +111,15 @@ func (w *Worker) work(done func() bool) {
 			p.crew.Event.Await(func() bool { return p.crew.Halted() || p.queued() > 0 || done() })
 		}
 	}
+}
+
+// canGoOn reports whether a worker whose tasks are all deferred has anything to do.
+func (w *Worker) canGoOn() bool {
+	p := w.pool
+	if p.crew.Halted() || len(w.deferred) < p.options.Capacity && p.queued() > 0 {
+		return true
+	}
+	return slices.ContainsFunc(w.deferred, func(t Task) bool { return t.Mutex == nil || !t.Mutex.willNotify() })
 }
 
 func (w *Worker) refill() bool {
@@ -120,11 +149,10 @@ func (w *Worker) retry() bool {
 // try runs a task, unless its mutex is taken.
 func (w *Worker) try(t Task) bool {
 	if t.Mutex != nil {
-		lock := t.Mutex.handles[w.Index]
-		if !lock.TryLock() {
+		if !t.Mutex.tryLock(w) {
 			return false
 		}
-		defer lock.Unlock()
+		defer t.Mutex.unlock(w)
 	}
 	w.depth++
 	t.Run(w, t.From, t.To)

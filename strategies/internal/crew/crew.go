@@ -16,6 +16,9 @@ import (
 // ErrClosed reports a run on a runtime that has been closed.
 var ErrClosed = errors.New("the runtime is closed")
 
+// ErrGoexit reports a run in which a task ended its goroutine, as t.Fatal does.
+var ErrGoexit = errors.New("a task called runtime.Goexit")
+
 // A Panic is what a run panics with when one of its tasks did.
 type Panic struct {
 	// Value is the task's own.
@@ -86,8 +89,19 @@ func (c *Crew) Serve(worker int) {
 	}
 }
 
-// Run calls prepare while the others are still asleep, and then lead beside them. It halts them when lead returns.
-func (c *Crew) Run(ctx context.Context, prepare, lead func()) error {
+// Steps are what the caller of [Crew.Run] does in one run.
+type Steps struct {
+	// Prepare is called while the other workers are still asleep.
+	Prepare func()
+	// Lead is called beside them. They are halted when it returns.
+	Lead func()
+	// Tidy is called once they have all stopped, however the run ended. It drops what the
+	// runtime has of the run, so that the collector can free that.
+	Tidy func()
+}
+
+// Run performs one run.
+func (c *Crew) Run(ctx context.Context, steps Steps) error {
 	if !c.running.TryLock() {
 		return errors.New("the runtime is in use: it does one run at a time, and a task cannot start another")
 	}
@@ -98,11 +112,14 @@ func (c *Crew) Run(ctx context.Context, prepare, lead func()) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	c.gate.AwaitArrivals(c.size - 1)
-	c.cause = nil
+	c.AwaitOthers()
+	defer func() {
+		c.cause = nil
+		steps.Tidy()
+	}()
 	c.halted.Store(0)
-	prepare()
-	c.perform(ctx, lead)
+	steps.Prepare()
+	c.perform(ctx, steps.Lead)
 	if p, ok := errors.AsType[*Panic](c.cause); ok {
 		panic(p)
 	}
@@ -127,11 +144,15 @@ func (c *Crew) perform(ctx context.Context, lead func()) {
 			c.Event.Await(func() bool { return cancelled.Load() != 0 }) // It must not halt the next run.
 		}
 		c.Halt(nil)
-		c.gate.AwaitArrivals(c.size - 1)
+		c.AwaitOthers()
 	}()
 	c.gate.pulse()
 	c.Guard(lead)
 }
+
+// AwaitOthers returns once every worker from 1 up has left the run. During a run, only worker 0
+// may call it, and only after a halt.
+func (c *Crew) AwaitOthers() { c.gate.AwaitArrivals(c.size - 1) }
 
 // Halted reports whether the run is over, for whatever reason.
 func (c *Crew) Halted() bool { return c.halted.Load() != 0 }
@@ -158,7 +179,7 @@ func (c *Crew) Caught(recovered any) {
 	switch recovered {
 	case unwinding{}:
 	case nil:
-		c.Halt(errors.New("a task called runtime.Goexit"))
+		c.Halt(ErrGoexit)
 	default:
 		c.Halt(&Panic{recovered, debug.Stack()})
 	}
@@ -167,7 +188,7 @@ func (c *Crew) Caught(recovered any) {
 // Halt ends the run. It keeps the first cause, except that a panic outranks a cancellation.
 func (c *Crew) Halt(cause error) {
 	c.causeMu.Lock()
-	if isPanic := func(err error) bool { return errors.As(err, new(*Panic)) }; c.cause == nil || isPanic(cause) && !isPanic(c.cause) {
+	if c.cause == nil || isPanic(cause) && !isPanic(c.cause) {
 		c.cause = cause
 	}
 	c.causeMu.Unlock()
@@ -175,6 +196,8 @@ func (c *Crew) Halt(cause error) {
 	c.onHalt()
 	c.Event.Notify()
 }
+
+func isPanic(err error) bool { return errors.As(err, new(*Panic)) }
 
 // Close waits for any run, and then for the goroutines that Init started.
 func (c *Crew) Close() {

@@ -134,7 +134,7 @@ func lifecycle(t *testing.T, workers int, script string) func(*explore.Run) {
 				r.Failf("the runtime was told of a halt that it cannot see")
 			}
 		})
-		refuses := func() bool { return errors.Is(s.crew.Run(context.Background(), nil, nil), ErrClosed) }
+		refuses := func() bool { return errors.Is(s.crew.Run(context.Background(), Steps{}), ErrClosed) }
 		r.Go(func() {
 			for i, letter := range script {
 				s.perform(i, letter)
@@ -191,10 +191,17 @@ func (s *subject) perform(i int, letter rune) {
 		ctx = &threadContext{Context: ctx}
 	}
 	got := outcome(func() error {
-		return s.crew.Run(ctx, func() { s.letter.Set(letter); s.hooked = false }, func() { s.work(0) })
+		return s.crew.Run(ctx, Steps{
+			Prepare: func() { s.letter.Set(letter); s.hooked = false },
+			Lead:    func() { s.work(0) },
+			Tidy:    func() { s.letter.Set(0) }, // That is a data race if a worker is still in the run.
+		})
 	})
 	if want := map[rune]string{'o': "<nil>", 'w': "context canceled", 'p': "boom", 'g': "a task called runtime.Goexit"}[letter]; letter != 'c' && got != want {
 		s.run.Failf("run %d gave %s, and not %s", i, got, want)
+	}
+	if s.letter.Get() != 0 || s.crew.cause != nil {
+		s.run.Failf("run %d was not tidied away", i)
 	}
 	for worker := range s.runs {
 		if n := s.runs[worker].Get(); n != i+1 || !s.hooked {

@@ -2,6 +2,7 @@
 package runtest
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"runtime"
@@ -15,6 +16,14 @@ import (
 func Watch(t *testing.T) {
 	timer := time.AfterFunc(3*time.Minute, func() { panic(t.Name() + " hangs") })
 	t.Cleanup(func() { timer.Stop() })
+}
+
+// AwaitSleepers returns once at least n goroutines sleep on a [crew.Event]. If they spin for ever, [Watch] ends the test.
+func AwaitSleepers(n int) {
+	stacks := make([]byte, 1<<20)
+	for bytes.Count(stacks[:runtime.Stack(stacks, true)], []byte("crew.(*Event).Sleep(")) < n {
+		time.Sleep(time.Millisecond)
+	}
 }
 
 // A Runtime runs task at least once on any of its workers, and again and again if endless.
