@@ -65,6 +65,7 @@ func nearOverflow(d Deque[int]) {
 	case *ChaseLev[int]:
 		d.top.Store(index)
 		d.bottom.Store(index)
+		d.swept = index
 	case *Locked[int]:
 		d.top.Store(index)
 		d.bottom.Store(index)

@@ -19,7 +19,11 @@ type program func(*explore.Run, *Pool)
 
 func scenario(o Options, preemptions int, programs ...program) explore.Scenario {
 	o.Manual, o.Lock = true, "tas"
-	return explore.Scenario{Preemptions: preemptions, Delays: 1, PlainData: o.Workers == 2, Build: func(r *explore.Run) func() error {
+	delays := 0
+	if o.Workers == 2 {
+		delays = 1 // With more workers, only random schedules are quick enough for that.
+	}
+	return explore.Scenario{Preemptions: preemptions, Delays: delays, PlainData: o.Workers == 2, Build: func(r *explore.Run) func() error {
 		p, _ := New(o)
 		runtest.Start(r, p, o.Workers, func() {
 			for _, run := range programs {

@@ -74,6 +74,9 @@ func (s setup) build(r *explore.Run) func() error {
 		if slices.Max(runs) != 1 || s.stopAt == 0 && slices.Min(runs) != 1 {
 			return fmt.Errorf("exactly once: the tasks ran %v times", runs)
 		}
+		if s.panics {
+			return nil // The worker that panicked has not finished its counts.
+		}
 		if err := s.checkMoves(l, foreign); err != nil {
 			return err
 		}
