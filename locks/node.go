@@ -2,6 +2,7 @@ package locks
 
 import (
 	"runtime"
+	"weak"
 
 	"github.com/locklab/locklab/locks/hw"
 )
@@ -43,7 +44,7 @@ type nodeOwner struct {
 // newNodeOwner takes a node, whose number is free again once the collector has freed the handle.
 func newNodeOwner[H any](handle *H, nodes *nodeTable, wait Wait) nodeOwner {
 	node := nodes.newNode()
-	runtime.AddCleanup(handle, nodes.release, node.number)
+	runtime.AddCleanup(handle, lease.end, lease{weak.Make(nodes), node.number})
 	return nodeOwner{node: node, number: node.number, wait: Waiter{Policy: wait}, nodes: nodes}
 }
 

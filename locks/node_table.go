@@ -118,3 +118,16 @@ func (t *nodeTable) release(number uint32) {
 	}
 	t.firstOpen = min(t.firstOpen, index)
 }
+
+// A lease is a handle's claim on a number. It does not keep the table alive, so
+// a lock that is dropped together with its handles is freed by the next collection.
+type lease struct {
+	table  weak.Pointer[nodeTable]
+	number uint32
+}
+
+func (l lease) end() {
+	if table := l.table.Value(); table != nil {
+		table.release(l.number)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 	"time"
+	"weak"
 )
 
 var locksWithNodes = []string{"mcs", "qspin", "reciprocating", "cna", "cohort"}
@@ -89,6 +90,16 @@ func TestMemoryFollowsTheHandlesThatAreAlive(t *testing.T) {
 			collectUntil(t, name+" gives its memory back", func() bool { return liveHeap()-before < allowed })
 			runtime.KeepAlive(last)
 		}
+	}
+}
+
+func TestALostLockDoesNotWaitForItsHandlesCleanups(t *testing.T) {
+	lock := newMCS(Options{}).(*mcs)
+	h, _ := lock.NewHandle()
+	node := weak.Make(h.(*mcsHandle).node)
+	runtime.GC()
+	if node.Value() != nil {
+		t.Error("a node outlived the collection that freed its lock and its handle")
 	}
 }
 

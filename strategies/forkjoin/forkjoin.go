@@ -98,6 +98,7 @@ func (p *Pool) interrupt() {
 // A panic that leaves a task ends the run in the same way, and Run then panics with
 // a [*Panic]. A parent cannot recover its child's panic, whichever worker ran the child.
 // So a task that may fail recovers by itself, and returns the failure in its result.
+// Go runs the deferred calls of the panicking task itself at once. To make them wait for a child, defer its Join.
 func Run[A, R any](ctx context.Context, p *Pool, f func(*Worker, A) R, arg A) (result R, err error) {
 	err = p.crew.Run(ctx, crew.Steps{
 		Prepare: func() { p.forEachWorker((*Worker).prepare) },

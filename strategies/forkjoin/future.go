@@ -60,6 +60,7 @@ func newFrame[A, R any](w *Worker) *frame[A, R] {
 	}
 	if last := len(own.spare) - 1; last >= 0 {
 		t := own.spare[last]
+		own.spare[last] = nil // A halted run never gives the frame back, and the shelf must not keep its task alive.
 		own.spare = own.spare[:last]
 		return t
 	}
@@ -122,6 +123,8 @@ func call[A, R any](w *Worker, f func(*Worker, A) R, arg A) R {
 
 // Join returns the result. If no worker has started the task, the caller runs it. Otherwise the caller
 // helps with that task's descendants, or sleeps. It runs nothing else, so it may hold a lock that other tasks need.
+// The exception is a run that ends early: the caller then waits for all of its own started children before
+// it unwinds, so none of those may need such a lock.
 func (future *Future[A, R]) Join(w *Worker) R {
 	if future.open {
 		future.open = false

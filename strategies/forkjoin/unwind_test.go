@@ -139,20 +139,23 @@ func TestARunLeavesNothingReachable(t *testing.T) {
 		for _, panics := range []bool{false, true} {
 			var buffers runtest.Buffers
 			p := open(t, o)
-			runApart(t.Context(), p, func(w *Worker, _ int) int {
+			root := func(w *Worker, run int) int {
 				futures := make([]Future[*runtest.Buffer, *runtest.Buffer], 100)
 				for i := range futures {
 					captured := buffers.New()
 					futures[i] = Fork(w, func(*Worker, *runtest.Buffer) *runtest.Buffer { return captured }, buffers.New())
 				}
 				for i := range futures {
-					if panics && i == len(futures)/2 {
+					if panics && run == 2 && i == len(futures)/2 {
 						panic(buffers.New())
 					}
 					futures[i].Join(w)
 				}
 				return 0
-			}, 0)
+			}
+			// The second run takes its frames from the shelves that the first has filled.
+			runApart(t.Context(), p, root, 1)
+			runApart(t.Context(), p, root, 2)
 			buffers.RequireFreed(t, "after a run")
 		}
 	}

@@ -13,7 +13,7 @@ func newDicer(l *Loop) (scheduler, error) {
 	job := &pool.Job{Grain: 1, Run: func(w *pool.Worker, task, end int) {
 		// The pool catches a task's panic, and would let the other workers finish their ranges.
 		l.stopUnlessReturns(func() {
-			for task < end && l.running() && l.workers[w.Index].run(task) {
+			for task < end && l.workers[w.Index].run(task) {
 				task++
 			}
 		})

@@ -63,6 +63,14 @@ func TestATaskThatDoesNotReturnEndsTheRun(t *testing.T) {
 	})
 }
 
+func TestNoTaskStartsInAStoppedLoop(t *testing.T) {
+	forEachScheduler(t, func(t *testing.T, build func(int) *Loop) {
+		l := build(100)
+		l.stop() // This is what a worker finds that starts after another's task has failed.
+		l.Run(func(_, task int) { t.Errorf("task %d started", task) })
+	})
+}
+
 func TestASecondRunIsWholeOrRefused(t *testing.T) {
 	forEachScheduler(t, func(t *testing.T, build func(int) *Loop) {
 		var runs atomic.Int32

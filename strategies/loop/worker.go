@@ -118,13 +118,17 @@ func (w *worker) init(l *Loop, index int) {
 	}
 }
 
-// run performs a task, and reports whether to go on.
+// run performs a task unless the loop has been stopped, and reports whether to go on.
 func (w *worker) run(task int) bool {
+	if !w.loop.running() {
+		return false
+	}
 	w.stats.Tasks++
 	if !w.body(task) {
 		w.loop.stop()
+		return false
 	}
-	return w.loop.running()
+	return true
 }
 
 func (w *worker) roll(sides int) int {

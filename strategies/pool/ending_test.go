@@ -2,6 +2,7 @@ package pool
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -62,6 +63,25 @@ func TestTheSubmitterOutlivesItsStartedTasks(t *testing.T) {
 	}
 }
 
+func TestADeferredBarrierLeavesACancellationAsItIs(t *testing.T) {
+	runtest.Watch(t)
+	p := open(t, Options{Workers: 1})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	err := p.Run(ctx, func(w *Worker) {
+		defer w.Barrier()
+		w.Submit(Task{Job: &Job{Run: func(w *Worker, _, _ int) {
+			for cancel(); ; runtime.Gosched() {
+				w.Submit()
+			}
+		}}})
+		w.Barrier()
+	})
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAnUnboundedPoolTakesTasksFromUnderTheirLock(t *testing.T) {
 	runtest.Watch(t)
 	const tasks = 5000
@@ -84,6 +104,30 @@ func TestAnUnboundedPoolTakesTasksFromUnderTheirLock(t *testing.T) {
 		if runs != tasks || err != nil || len(p.prefilter.room) != 4 {
 			t.Errorf("%d workers: %d runs, %v; the first level kept %d places", workers, runs, err, len(p.prefilter.room))
 		}
+	}
+}
+
+func TestARunMayBeCancelledWhileTheSubmitterHoldsALockThatTasksNeed(t *testing.T) {
+	runtest.Watch(t)
+	p := open(t, Options{Workers: 2, Unbounded: true})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	var mu sync.Mutex
+	blocked := single(func() {
+		cancel()
+		mu.Lock()
+		defer mu.Unlock()
+	})
+	err := p.Run(ctx, func(w *Worker) {
+		mu.Lock()
+		defer mu.Unlock()
+		for w.Submit(blocked); !p.crew.Halted(); {
+			runtime.Gosched()
+		}
+		w.Submit(blocked)
+	})
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -115,8 +115,8 @@ func (p *Pool) Serve(worker int) { p.crew.Serve(worker) }
 func (p *Pool) Close() { p.crew.Close() }
 
 // Run calls submitter as worker 0, and returns when all that it submitted has run.
-// If ctx ends, no more tasks start, and the submitter unwinds at its next Submit or Barrier.
-// It first waits for the tasks that have started, so its deferred calls may free what they use.
+// If ctx ends, no more tasks start, and the submitter unwinds at a Submit or Barrier. That happens only once the
+// tasks that had started have ended, so its deferred calls may free what they use. Until then, Submit drops its tasks.
 // A task's panic ends the run in the same way, whichever worker ran the task, and Run then panics with a [*Panic].
 func (p *Pool) Run(ctx context.Context, submitter func(*Worker)) error {
 	return p.crew.Run(ctx, crew.Steps{

@@ -34,7 +34,8 @@ func (w *Worker) Submit(tasks ...Task) {
 	p.pending.Add(uint64(len(tasks)))
 	for lock := p.prefilter.mutex.handles[w.Index]; ; {
 		if p.crew.Halted() {
-			w.unwind()
+			w.unwindIfSafe()
+			return
 		}
 		lock.Lock()
 		tasks = tasks[p.prefilter.add(tasks):]
@@ -65,6 +66,7 @@ func (w *Worker) workUntil(done func() bool) {
 	c := &w.pool.crew
 	// This is deferred so that it also happens if a task calls runtime.Goexit.
 	defer func() {
+		w.depth = 0 // A task that did not return has left it raised.
 		if c.Halted() {
 			c.AwaitOthers()
 		}
@@ -75,13 +77,14 @@ func (w *Worker) workUntil(done func() bool) {
 	}
 }
 
-// unwind leaves a halted run. The submitter first waits for the tasks on other workers.
-// A task does not, since what it submits may outlive it in any case.
-func (w *Worker) unwind() {
-	if w.depth == 0 {
-		w.pool.crew.AwaitOthers()
+// unwindIfSafe leaves a halted run, unless the caller is the submitter and tasks may still be running. Its deferred
+// calls could free what those use. It cannot wait for them either, since they may need a lock that it holds.
+// A task always unwinds, because what it submits may outlive it in any case.
+func (w *Worker) unwindIfSafe() {
+	if w.depth > 0 || w.pool.crew.OthersHaveLeft() {
+		crew.Unwind()
 	}
-	crew.Unwind()
+	hw.Gosched()
 }
 
 func (w *Worker) work(done func() bool) {

@@ -154,6 +154,9 @@ func (c *Crew) perform(ctx context.Context, lead func()) {
 // may call it, and only after a halt.
 func (c *Crew) AwaitOthers() { c.gate.AwaitArrivals(c.size - 1) }
 
+// OthersHaveLeft reports whether AwaitOthers would return at once.
+func (c *Crew) OthersHaveLeft() bool { return c.gate.hasArrivals(c.size - 1) }
+
 // Halted reports whether the run is over, for whatever reason.
 func (c *Crew) Halted() bool { return c.halted.Load() != 0 }
 

@@ -35,8 +35,10 @@ func (g *Gate) Wait(t Ticket) {
 
 // AwaitArrivals returns once n threads have entered since the gate was last closed.
 func (g *Gate) AwaitArrivals(n int) {
-	g.event.Await(func() bool { return g.word.Load()/oneArrival >= uint64(n) })
+	g.event.Await(func() bool { return g.hasArrivals(n) })
 }
+
+func (g *Gate) hasArrivals(n int) bool { return g.word.Load()/oneArrival >= uint64(n) }
 
 // Open lets everyone through until Close.
 func (g *Gate) Open() {
