@@ -19,69 +19,174 @@ type fault struct {
 }
 
 var faults = map[string]fault{
-	"a try-lock that checks and then blocks": {"locks/anderson.go", "locks", "anderson/spin", "TryLock waited", []string{
-		" || !h.next.CompareAndSwap(ticket, ticket+1) {", " {", "h.ticket = ticket\n", "h.Lock()\n"}},
-	"a try-lock that takes a full queue's lock": {"locks/anderson.go", "locks", "anderson/spin", "TryLock took a held lock", []string{"o.Slots + 1", "o.Slots"}},
-	"CLH try-lock ABA":                          {"locks/clh.go", "locks", "clh/spin", "exclusion|data race", []string{"predecessor+nodes.Len()", "predecessor"}},
-	"Anderson overflow": {"locks/hw/lines.go", "locks", "anderson/spin", "exclusion|FIFO|deadlock", []string{
-		"1 << bits.Len(uint(max(n, 1)-1))", "n + bits.Len(0)", "(i&l.mask)", "(i%l.Len())"}},
-	"an unlock that misses a parked waiter": {"locks/word.go", "locks", "futex", "lost wake-up", []string{
-		"if word.Swap(free) == heldWithSleeper {", "was := word.Load()\nif word.Store(free); was == heldWithSleeper {"}},
-	"a wait that trusts its wake-up": {"locks/waiter.go", "locks", "clh/park", "(?s)(exclusion|FIFO|data race).*SPURIOUSLY", []string{
-		"word.Wait(heldWithSleeper)", "word.Wait(heldWithSleeper)\nword.Load()\nreturn"}},
-	"a release store before the look for a sleeper": {"locks/ticket.go", "locks", "ticket/park", "(?s)lost wake-up.*DELAYED", []string{
-		"successor := h.serving.Add(1)", "successor := h.serving.Load() + 1\nh.serving.StoreRelease(successor)"}},
-	"one wake-up for two tickets": {"locks/ticket.go", "locks", "ticket/park", "lost wake-up", []string{"WakeAll", "WakeOne"}},
-	"a sleeper's mark forgotten":  {"locks/tas.go", "locks", "^tas$/park", "lost wake-up", []string{"mark = max(mark, seen)", ""}},
-	"an MCS unlock that leaves a late successor": {"locks/mcs.go", "locks", "mcs/spin", "deadlock", []string{
-		" != nil || !h.tail.CompareAndSwap(h.number, noNode) {", " != nil || !h.tail.CompareAndSwap(h.number, noNode) && false {"}},
-	"a retry that happens only once": {"locks/qspin.go", "locks", "qspin/park/^LL-LL$", "(?s)deadlock.*-replay.deep", []string{
-		"for ; seen>>tailShift == h.number; seen = h.word.Load() {", "if seen>>tailShift == h.number {"}},
-	"a waiter that passes the queue": {"locks/qspin.go", "locks", "qspin/fifo-once-queued", "has been passed", []string{
-		"case seen&^sleeperBit == lockedBit:", "case seen&(lockedBit|pendingBit) == lockedBit:"}},
-	"a number that is handed out twice": {"locks/node_table.go", "locks", "mcs/spin", "exclusion|FIFO|deadlock", []string{
-		"page.taken |= 1 << slot", ""}},
-	"a run in one node that never ends": {"locks/cna.go", "locks", "cna/run-in-one-node", "has been passed", []string{
-		"got.passes++", ""}},
-	"a cohort that keeps the lock": {"locks/cohort.go", "locks", "cohort/run-in-one-node", "has been passed", []string{
-		"note.passes = h.passes + 1", "note.passes = 1", "h.passes < mostPassesInCohort()", "h.passes <= mostPassesInCohort()"}},
-	"a reader that passes a waiting writer": {"locks/phasefair.go", "locks", "phasefair/no-reader-passes", "has been passed", []string{
-		"\tmark := l.mark.Get() ^ markBits\n", "for l.left.Load()/readerStep != l.arrived.Load()/readerStep {\nhw.Pause()\n}\nmark := l.mark.Get() ^ markBits\n"}},
-	"a fatal error in a rare schedule": {"locks/adaptive.go", "locks", "^adaptive$/spin", "(?s)fatal error: sync: unlock.*after these steps.*T1 adaptive", []string{
-		" && l.word.CompareAndSwap(seen, seen+1)\n}\n\n// Unlock", " && (l.word.CompareAndSwap(seen, seen+1) || new(Adaptive).dies())\n}\n\nfunc (l *Adaptive) dies() bool { l.Unlock(); return false }\n\n// Unlock"}},
-	"a turn that ends for nobody":        {"locks/adaptive.go", "locks", "adaptive", "free lock", []string{" && l.endsTurn()", ""}},
-	"a head that trusts a release store": {"locks/adaptive_wait.go", "locks", "adaptive", "(?s)lost wake-up.*DELAYED", []string{"SleepWhile(&l.word, seen)", "Sleep()"}},
-	"a recycled waiter that keeps its successor": {"locks/adaptive_queue.go", "locks", "adaptive", "lost wake-up|deadlock|exclusion|free lock", []string{
-		"q.head, leaving.next = leaving.next, nil", "q.head = leaving.next"}},
-	"a pop without the last-item swap": {"strategies/deque/chaselev.go", "strategies/deque", "chaselev", "exactly once", []string{
-		"top = d.top.Load(); between(top, last) > 0", "top = d.top.Load(); between(top, last) >= 0"}},
-	"a pop without its fence": {"strategies/deque/trylock.go", "strategies/deque", "trylock", "(?s)(exactly once|data race).*DELAYED", []string{
-		"d.bottom.Store(last)", "d.bottom.StoreRelease(last)"}},
-	"an ABP top with no stamp": {"strategies/deque/abp.go", "strategies/deque", "abp", "exactly once", []string{"(top | indexMask) + 1", "top &^ indexMask"}},
-	"a thief that counts itself late": {"strategies/loop/steal.go", "strategies/loop", "stealchaselev/2", "termination", []string{
-		"s.active.Add(1)\n\t\tif s.rob(w, victim) {", "if s.rob(w, victim) {\ns.active.Add(1)", "s.deactivate()\n\t\tw.failed(true)", "w.failed(true)"}},
-	"a thief that looks at the feeder last": {"strategies/loop/feed.go", "strategies/loop", "stealchaselevfeed/2", "exactly once", []string{
-		"\t\tfed := f.fed.Load() != 0\n", "", "if fed {", "if f.fed.Load() != 0 {"}},
-	"a thief that sleeps through the end": {"strategies/loop/steal.go", "strategies/loop", "stealchaselev/2", "lost wake-up", []string{
-		"s.active.Add(minusOne) == 0 {", "s.active.Add(minusOne) == minusOne {"}},
-	"a join that helps with any task": {"strategies/forkjoin/branch.go", "strategies/forkjoin", "descendants-only|random-joins", "runs on top of|deadlock", []string{
-		"if awaited == nil {", "if true {"}},
-	"a join that trusts its check of the victim": {"strategies/forkjoin/steal.go", "strategies/forkjoin", "random-joins", "runs on top of|deadlock", []string{
-		"case !n.branch.within(awaited):", "case false:"}},
-	"a parent that unwinds at once": {"strategies/forkjoin/unwind.go", "strategies/forkjoin", "cancelled", "unwound", []string{
-		"child.state.Load() != running", "child != nil"}},
-	"a halted run that leaves its tasks queued": {"strategies/pool/pool.go", "strategies/pool", "reused-after-a-halt", "deadlock|spins|livelock|exactly once|context canceled", []string{
-		"w.inbox, w.deferred = nil, nil", ""}},
-	"a gate that counts a thread passing through": {"strategies/internal/crew/gate.go", "strategies/internal/crew", "", "passed through", []string{
-		"state := uint32(g.word.Add(oneArrival))", "state := g.state()\ng.word.Add(oneArrival)"}},
-	"a dropped lock, under random schedules": {"strategies/pool/worker.go", "strategies/pool", "random", "(?s)data race.*-replay.random", []string{
-		"\t\tlock.Lock()\n", ""}},
-	"a worker that leaves without a last check": {"packets/consumer.go", "packets", "home/one-worker", "left after", []string{
-		"p, found := l.pop()\n", "p, found := packet{}, false\n"}},
-	"a pipeline that closes before its last batch": {"packets/dispatcher.go", "packets", "last/one-worker", "left after", []string{
-		"\td.flush()\n\td.active", "\tdefer d.flush()\n\td.active"}},
-	"a ring that publishes before it writes": {"packets/ring.go", "packets", "depth1", "(?s)exactly once.*-replay.plain", []string{
-		"r.slots[v.tail&r.mask] = p\n", "r.tail.StoreRelease(v.tail + 1)\nr.slots[v.tail&r.mask] = p\n"}},
+	"a try-lock that checks and then blocks": {
+		"locks/anderson.go", "locks", "anderson/spin", "TryLock waited",
+		[]string{" || !h.next.CompareAndSwap(ticket, ticket+1) {", " {", "h.ticket = ticket\n", "h.Lock()\n"},
+	},
+	"a try-lock that takes a full queue's lock": {
+		"locks/anderson.go", "locks", "anderson/spin", "TryLock took a held lock",
+		[]string{"o.Slots + 1", "o.Slots"},
+	},
+	"CLH try-lock ABA": {
+		"locks/clh.go", "locks", "clh/spin", "exclusion|data race",
+		[]string{"predecessor+nodes.Len()", "predecessor"},
+	},
+	"Anderson overflow": {
+		"locks/hw/lines.go", "locks", "anderson/spin", "exclusion|FIFO|deadlock",
+		[]string{"1 << bits.Len(uint(max(n, 1)-1))", "n + bits.Len(0)", "(i&l.mask)", "(i%l.Len())"},
+	},
+	"an unlock that misses a parked waiter": {
+		"locks/word.go", "locks", "futex", "lost wake-up",
+		[]string{
+			"if word.Swap(free) == heldWithSleeper {",
+			"was := word.Load()\nif word.Store(free); was == heldWithSleeper {",
+		},
+	},
+	"a wait that trusts its wake-up": {
+		"locks/waiter.go", "locks", "clh/park", "(?s)(exclusion|FIFO|data race).*SPURIOUSLY",
+		[]string{"word.Wait(heldWithSleeper)", "word.Wait(heldWithSleeper)\nword.Load()\nreturn"},
+	},
+	"a release store before the look for a sleeper": {
+		"locks/ticket.go", "locks", "ticket/park", "(?s)lost wake-up.*DELAYED",
+		[]string{
+			"successor := h.serving.Add(1)",
+			"successor := h.serving.Load() + 1\nh.serving.StoreRelease(successor)",
+		},
+	},
+	"one wake-up for two tickets": {
+		"locks/ticket.go", "locks", "ticket/park", "lost wake-up",
+		[]string{"WakeAll", "WakeOne"},
+	},
+	"a sleeper's mark forgotten": {
+		"locks/tas.go", "locks", "^tas$/park", "lost wake-up",
+		[]string{"mark = max(mark, seen)", ""},
+	},
+	"an MCS unlock that leaves a late successor": {
+		"locks/mcs.go", "locks", "mcs/spin", "deadlock",
+		[]string{
+			" != nil || !h.tail.CompareAndSwap(h.number, noNode) {",
+			" != nil || !h.tail.CompareAndSwap(h.number, noNode) && false {",
+		},
+	},
+	"a retry that happens only once": {
+		"locks/qspin.go", "locks", "qspin/park/^LL-LL$", "(?s)deadlock.*-replay.deep",
+		[]string{"for ; seen>>tailShift == h.number; seen = h.word.Load() {", "if seen>>tailShift == h.number {"},
+	},
+	"a waiter that passes the queue": {
+		"locks/qspin.go", "locks", "qspin/fifo-once-queued", "has been passed",
+		[]string{"case seen&^sleeperBit == lockedBit:", "case seen&(lockedBit|pendingBit) == lockedBit:"},
+	},
+	"a number that is handed out twice": {
+		"locks/node_table.go", "locks", "mcs/spin", "exclusion|FIFO|deadlock",
+		[]string{"page.taken |= 1 << slot", ""},
+	},
+	"a run in one node that never ends": {
+		"locks/cna.go", "locks", "cna/run-in-one-node", "has been passed",
+		[]string{"got.passes++", ""},
+	},
+	"a thread that comes back with its last note": {
+		"locks/cna.go", "locks", "cna/spin/^LL-L-L$", "exclusion|deadlock|data race|free lock",
+		[]string{"h.got = handOff{}", ""},
+	},
+	"a cohort that keeps the lock": {
+		"locks/cohort.go", "locks", "cohort/run-in-one-node", "has been passed",
+		[]string{
+			"note.passes = h.passes + 1",
+			"note.passes = 1",
+			"h.passes < mostPassesInCohort()",
+			"h.passes <= mostPassesInCohort()",
+		},
+	},
+	"a reader that passes a waiting writer": {
+		"locks/phasefair.go", "locks", "phasefair/no-reader-passes", "has been passed",
+		[]string{
+			"\th.writers.Lock()\n",
+			"h.writers.Lock()\nfor h.lock.left.Load()>>3 != h.lock.arrived.Load()>>3 {\nhw.Pause()\n}\n",
+		},
+	},
+	"a fatal error in a rare schedule": {
+		"locks/adaptive.go", "locks", "^adaptive$/spin",
+		"(?s)fatal error: sync: unlock.*after these steps.*T1 adaptive",
+		[]string{"func (l *Adaptive) wakeHead() {", "func (l *Adaptive) wakeHead() {\nnew(Adaptive).Unlock()"},
+	},
+	"a turn that ends for nobody": {
+		"locks/adaptive.go", "locks", "adaptive", "free lock",
+		[]string{" && l.endsTurn()", ""},
+	},
+	"a head that trusts a release store": {
+		"locks/adaptive_wait.go", "locks", "adaptive", "(?s)lost wake-up.*DELAYED",
+		[]string{"SleepWhile(&l.word, seen)", "Sleep()"},
+	},
+	"a recycled waiter that keeps its successor": {
+		"locks/adaptive_queue.go", "locks", "adaptive", "lost wake-up|deadlock|exclusion|free lock",
+		[]string{"q.head, leaving.next = leaving.next, nil", "q.head = leaving.next"},
+	},
+	"a pop without the last-item swap": {
+		"strategies/deque/chaselev.go", "strategies/deque", "chaselev", "exactly once",
+		[]string{"top = d.top.Load(); between(top, last) > 0", "top = d.top.Load(); between(top, last) >= 0"},
+	},
+	"a pop without its fence": {
+		"strategies/deque/trylock.go", "strategies/deque", "trylock", "(?s)(exactly once|data race).*DELAYED",
+		[]string{"d.bottom.Store(last)", "d.bottom.StoreRelease(last)"},
+	},
+	"an ABP top with no stamp": {
+		"strategies/deque/abp.go", "strategies/deque", "abp", "exactly once",
+		[]string{"(top | indexMask) + 1", "top &^ indexMask"},
+	},
+	"a thief that counts itself late": {
+		"strategies/loop/steal.go", "strategies/loop", "stealchaselev/2", "termination",
+		[]string{
+			"s.active.Add(1)\n\t\tif s.rob(w, victim) {",
+			"if s.rob(w, victim) {\ns.active.Add(1)",
+			"s.deactivate()\n\t\tw.failed(true)",
+			"w.failed(true)",
+		},
+	},
+	"a thief that looks at the feeder last": {
+		"strategies/loop/feed.go", "strategies/loop", "stealchaselevfeed/2", "exactly once",
+		[]string{"\t\tfed := f.fed.Load() != 0\n", "", "if fed {", "if f.fed.Load() != 0 {"},
+	},
+	"a thief that sleeps through the end": {
+		"strategies/loop/steal.go", "strategies/loop", "stealchaselev/2", "lost wake-up",
+		[]string{"s.active.Add(minusOne) == 0 {", "s.active.Add(minusOne) == minusOne {"},
+	},
+	"a join that helps with any task": {
+		"strategies/forkjoin/branch.go", "strategies/forkjoin", "descendants-only|random-joins",
+		"runs on top of|deadlock",
+		[]string{"if awaited == nil {", "if true {"},
+	},
+	"a join that trusts its check of the victim": {
+		"strategies/forkjoin/steal.go", "strategies/forkjoin", "random-joins", "runs on top of|deadlock",
+		[]string{"case !n.branch.within(awaited):", "case false:"},
+	},
+	"a parent that unwinds at once": {
+		"strategies/forkjoin/unwind.go", "strategies/forkjoin", "cancelled", "unwound",
+		[]string{"child.state.Load() != running", "child != nil"},
+	},
+	"a halted run that leaves its tasks queued": {
+		"strategies/pool/pool.go", "strategies/pool", "reused-after-a-halt", "a task panicked",
+		[]string{"w.inbox, w.deferred = nil, nil", ""},
+	},
+	"a gate that counts a thread passing through": {
+		"strategies/internal/crew/gate.go", "strategies/internal/crew", "", "passed through",
+		[]string{"state := uint32(g.word.Add(oneArrival))", "state := g.state()\ng.word.Add(oneArrival)"},
+	},
+	"a dropped lock, under random schedules": {
+		"strategies/pool/worker.go", "strategies/pool", "random", "(?s)data race.*-replay.random",
+		[]string{"\t\tlock.Lock()\n", ""},
+	},
+	"a worker that leaves without a last check": {
+		"packets/consumer.go", "packets", "home/one-worker", "left after",
+		[]string{"p, found := l.pop()\n", "p, found := packet{}, false\n"},
+	},
+	"a pipeline that closes before its last batch": {
+		"packets/dispatcher.go", "packets", "last/one-worker", "left after",
+		[]string{"\td.flush()\n\td.active", "\tdefer d.flush()\n\td.active"},
+	},
+	"a ring that publishes before it writes": {
+		"packets/ring.go", "packets", "depth1", "(?s)exactly once.*-replay.plain",
+		[]string{"r.slots[v.tail&r.mask] = p\n", "r.tail.StoreRelease(v.tail + 1)\nr.slots[v.tail&r.mask] = p\n"},
+	},
 }
 
 func TestSeededFaultsAreCaughtAndReplay(t *testing.T) {

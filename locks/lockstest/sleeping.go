@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/metrics"
-	"sync"
 	"time"
 
 	"github.com/locklab/locklab/locks"
@@ -55,17 +54,8 @@ func checkWaitersSleep(s subject) error {
 	}
 	runtime.GOMAXPROCS(waiters + 2)
 	busyBefore := busyGoroutines()
-	var arriving, served sync.WaitGroup
 	handles[waiters].Lock()
-	for _, h := range handles[:waiters] {
-		arriving.Add(1)
-		served.Go(func() {
-			arriving.Done()
-			h.Lock()
-			h.Unlock() //nolint:staticcheck // Only the wait matters.
-		})
-	}
-	arriving.Wait()
+	served := queueUp(handles[:waiters])
 	slept := busyGoroutinesFallTo(busyBefore+waiters/2, s.patienceForSleep())
 	handles[waiters].Unlock()
 	served.Wait()

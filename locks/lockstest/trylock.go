@@ -64,16 +64,11 @@ func checkFullQueue(s subject) error {
 	return nil
 }
 
-func tryWithFullQueue(s subject, slots int) error {
-	handles, err := s.handles(slots)
-	if err != nil {
-		return err
-	}
-	runtime.GOMAXPROCS(slots + 1)
-	var arriving, served sync.WaitGroup
-	holder := handles[0]
-	holder.Lock()
-	for _, h := range handles[1:] {
+// queueUp has each handle take and release the lock on a goroutine of its own. It returns once all have started.
+func queueUp(handles []locks.Handle) (served *sync.WaitGroup) {
+	var arriving sync.WaitGroup
+	served = new(sync.WaitGroup)
+	for _, h := range handles {
 		arriving.Add(1)
 		served.Go(func() {
 			arriving.Done()
@@ -82,6 +77,18 @@ func tryWithFullQueue(s subject, slots int) error {
 		})
 	}
 	arriving.Wait()
+	return served
+}
+
+func tryWithFullQueue(s subject, slots int) error {
+	handles, err := s.handles(slots)
+	if err != nil {
+		return err
+	}
+	runtime.GOMAXPROCS(slots + 1)
+	holder := handles[0]
+	holder.Lock()
+	served := queueUp(handles[1:])
 	// From outside, only time tells that they have all joined the queue.
 	for range 5 {
 		if time.Sleep(time.Millisecond); holder.TryLock() {

@@ -186,7 +186,8 @@ func (r Race) experiments(shape string, t team, host speeds) []harness.Experimen
 	locked.Lists = maps.Clone(free.Lists)
 	maps.Copy(locked.Lists, map[string]string{
 		"deque": r.Deque, "lock": plainLock + "," + exclusiveLocks(), "contention": "first",
-		"wait": "spin,yield,park", // Racing gosched too would leave each candidate too few rounds of the default budget.
+		// Racing gosched too would leave each candidate too few rounds of the default budget.
+		"wait": "spin,yield,park",
 	})
 	if r.Deque == AllDeques {
 		free.Lists["deque"], locked.Lists["deque"] = reference+","+strings.Join(dequeNames(false), ","), strings.Join(dequeNames(true), ",")

@@ -76,7 +76,8 @@ func (d *ChaseLev[T]) Pop() (none T, found bool) {
 }
 
 // sweep empties the cells of stolen items, so that the collector can free those. A thief cannot do that, since the
-// owner may already have reused the cell. Both ends must be at end, so a thief that still reads a cell will fail its swap.
+// owner may already have reused the cell. The deque must be empty, with top and bottom both at end.
+// A thief that still reads a cell will then fail its swap.
 func (d *ChaseLev[T]) sweep(end uint64) {
 	if d.swept == end {
 		return // An owner that keeps asking must not take the line of bottom away from thieves.

@@ -19,11 +19,11 @@ type program func(*explore.Run, *Pool)
 
 func scenario(o Options, preemptions int, programs ...program) explore.Scenario {
 	o.Manual, o.Lock = true, "tas"
-	delays := 0
+	s := explore.Scenario{Preemptions: preemptions}
 	if o.Workers == 2 {
-		delays = 1 // With more workers, only random schedules are quick enough for that.
+		s.Delays, s.PlainData = 1, true // With more workers, only random schedules are quick enough for these.
 	}
-	return explore.Scenario{Preemptions: preemptions, Delays: delays, PlainData: o.Workers == 2, Build: func(r *explore.Run) func() error {
+	s.Build = func(r *explore.Run) func() error {
 		p, _ := New(o)
 		runtest.Start(r, p, o.Workers, func() {
 			for _, run := range programs {
@@ -31,7 +31,8 @@ func scenario(o Options, preemptions int, programs ...program) explore.Scenario 
 			}
 		})
 		return nil
-	}}
+	}
+	return s
 }
 
 func mustRun(r *explore.Run, p *Pool, f func(*Worker, int) int, arg, want int) {

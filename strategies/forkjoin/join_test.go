@@ -83,7 +83,8 @@ func TestAJoinLeavesItsOwnOtherForksAlone(t *testing.T) {
 			defer mu.Unlock()
 			return 1
 		}
-		got, err := Run(t.Context(), open(t, Options{Workers: workers, NoPruning: true}), func(w *Worker, _ int) (sum int) {
+		p := open(t, Options{Workers: workers, NoPruning: true})
+		got, err := Run(t.Context(), p, func(w *Worker, _ int) (sum int) {
 			// These are on both sides of the awaited fork, and enough to block every other worker.
 			others := make([]Future[int, int], 2*workers)
 			var awaited Future[int, int]
@@ -118,7 +119,10 @@ func TestForksMayBeJoinedInAnyOrder(t *testing.T) {
 			wrong, err := Run(t.Context(), p, func(w *Worker, _ int) (wrong int) {
 				futures := make([]Future[int, int], forks)
 				for i := range futures {
-					futures[i] = Fork(w, func(_ *Worker, i int) int { runs.Add(1); return i }, i)
+					futures[i] = Fork(w, func(_ *Worker, i int) int {
+						runs.Add(1)
+						return i
+					}, i)
 				}
 				for _, i := range order {
 					if futures[i].Join(w) != i {

@@ -50,7 +50,10 @@ func TestAParentOutlivesItsStartedChildren(t *testing.T) {
 			Both(w, func(w *Worker, half int) int { return []task{slow, fail}[half](w, 0) }, 0, 1)
 		},
 		"is a grandparent": func(w *Worker, slow, fail task) {
-			a := Fork(w, func(w *Worker, _ int) int { b := Fork(w, slow, 0); return b.Join(w) }, 0)
+			a := Fork(w, func(w *Worker, _ int) int {
+				b := Fork(w, slow, 0)
+				return b.Join(w)
+			}, 0)
 			c := Fork(w, fail, 0)
 			c.Join(w)
 			a.Join(w)
@@ -71,7 +74,11 @@ func TestAParentOutlivesItsStartedChildren(t *testing.T) {
 				slowIsDone.Store(true)
 				return 0
 			}
-			fail := func(*Worker, int) int { <-started; halt(cancel); return 0 }
+			fail := func(*Worker, int) int {
+				<-started
+				halt(cancel)
+				return 0
+			}
 			runApart(ctx, p, func(w *Worker, _ int) int {
 				defer func() { checked.Store(slowIsDone.Load()) }()
 				parent(w, slow, fail)
@@ -91,7 +98,11 @@ func TestADeferredJoinOutlivesATasksOwnPanic(t *testing.T) {
 	got := runtest.PanicOf(func() {
 		_, _ = Run(t.Context(), open(t, Options{Workers: 2}), func(w *Worker, _ int) int {
 			defer func() { checked.Store(childIsDone.Load()) }()
-			child := Fork(w, func(*Worker, int) int { time.Sleep(5 * time.Millisecond); childIsDone.Store(true); return 0 }, 0)
+			child := Fork(w, func(*Worker, int) int {
+				time.Sleep(5 * time.Millisecond)
+				childIsDone.Store(true)
+				return 0
+			}, 0)
 			defer child.Join(w)
 			panic("boom")
 		}, 0)
@@ -143,7 +154,8 @@ func TestARunLeavesNothingReachable(t *testing.T) {
 				futures := make([]Future[*runtest.Buffer, *runtest.Buffer], 100)
 				for i := range futures {
 					captured := buffers.New()
-					futures[i] = Fork(w, func(*Worker, *runtest.Buffer) *runtest.Buffer { return captured }, buffers.New())
+					task := func(*Worker, *runtest.Buffer) *runtest.Buffer { return captured }
+					futures[i] = Fork(w, task, buffers.New())
 				}
 				for i := range futures {
 					if panics && run == 2 && i == len(futures)/2 {

@@ -139,6 +139,7 @@ func TestExplore(t *testing.T) {
 	}
 	t.Run("random/barrier", func(t *testing.T) { explore.Sample(t, 1000, barrier(6, 6, 0)) })
 	t.Run("random/team", func(t *testing.T) {
-		explore.Sample(t, 1000, scenario(Options{Workers: 4}, 0, sweeps(4), panicking(false), cancelled, sweeps(2), panicking(true), sweeps(3)))
+		programs := []program{sweeps(4), panicking(false), cancelled, sweeps(2), panicking(true), sweeps(3)}
+		explore.Sample(t, 1000, scenario(Options{Workers: 4}, 0, programs...))
 	})
 }

@@ -8,7 +8,8 @@ import (
 // A countedDeque gives its length in tasks and not in spans. Under Split a few spans may hold
 // millions of tasks, so a thief that weighs its victims needs this.
 //
-// Invariant: the deque holds added less stolen tasks. An item is added before it can be stolen, so that is never negative.
+// Invariant: the number of tasks in the deque is added minus stolen.
+// A span is added before it can be stolen, so that difference is never negative.
 type countedDeque struct {
 	deque.Deque[span]
 	_ hw.Pad

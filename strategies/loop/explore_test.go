@@ -190,7 +190,8 @@ func (s setup) checkStats(r *explore.Run, l *Loop) error {
 		}
 	}
 	kind, _ := Find(s.scheduler)
-	if _, end := l.block(0); s.slow && s.options.Shape != Feed && (kind.Moves || s.scheduler == "central") && l.Stats(0).Tasks >= end {
+	sharesBlocks := kind.Moves && s.options.Shape != Feed || s.scheduler == "central"
+	if _, end := l.block(0); s.slow && sharesBlocks && l.Stats(0).Tasks >= end {
 		return fmt.Errorf("the slow worker ran %d tasks, while the others idled", l.Stats(0).Tasks)
 	}
 	if steals != victimised {
@@ -217,7 +218,10 @@ func TestExplore(t *testing.T) {
 		for _, tc := range []struct {
 			setup
 			preemptions int
-		}{{with(2, 4, false, 0), 2}, {with(2, 7, false, 0), 1}, {with(2, 10, true, 0), 1}, {with(2, 6, false, 2), 1}, {panicking, 1}, {with(3, 3, false, 0), 1}} {
+		}{
+			{with(2, 4, false, 0), 2}, {with(2, 7, false, 0), 1}, {with(2, 10, true, 0), 1},
+			{with(2, 6, false, 2), 1}, {panicking, 1}, {with(3, 3, false, 0), 1},
+		} {
 			if tc.workers > 2 && (threeThreads || base.scheduler == "dice") || tc.preemptions > 1 && base.scheduler == "dice" {
 				continue // They sleep and wake so often that only random schedules are quick enough.
 			}

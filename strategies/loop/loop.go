@@ -67,7 +67,8 @@ type Options struct {
 	LockOptions locks.Options
 	// Victim is one of [Victims]. Empty means random.
 	Victim string
-	// MinSteal is the fewest tasks that are worth moving: a thief leaves alone a victim whose half is fewer. Zero means 1.
+	// MinSteal is the fewest tasks that are worth moving. Zero means 1.
+	// A thief leaves a victim alone unless half of its queued tasks are that many.
 	MinSteal int
 	// StealOne makes a thief take one task, and not half of its victim's.
 	StealOne bool

@@ -52,8 +52,11 @@ func TestATaskThatDoesNotReturnEndsTheRun(t *testing.T) {
 						time.Sleep(time.Millisecond)
 					})
 				})
-				if got == nil || got.Value != value || !strings.Contains(string(got.Stack), "DoesNotReturn") || running.Load() != 0 {
-					t.Fatalf("with %d tasks still running, Run panicked with %v, and not %v", running.Load(), got, value)
+				if got == nil || got.Value != value || !strings.Contains(string(got.Stack), "DoesNotReturn") {
+					t.Fatalf("Run panicked with %v, and not %v", got, value)
+				}
+				if n := running.Load(); n != 0 {
+					t.Fatalf("Run ended with %d tasks still running", n)
 				}
 			}
 		}

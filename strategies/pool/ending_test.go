@@ -102,7 +102,7 @@ func TestAnUnboundedPoolTakesTasksFromUnderTheirLock(t *testing.T) {
 			}
 		})
 		if runs != tasks || err != nil || len(p.prefilter.room) != 4 {
-			t.Errorf("%d workers: %d runs, %v; the first level kept %d places", workers, runs, err, len(p.prefilter.room))
+			t.Errorf("%d workers: %d runs, %v; %d places are left", workers, runs, err, len(p.prefilter.room))
 		}
 	}
 }
@@ -133,7 +133,9 @@ func TestARunMayBeCancelledWhileTheSubmitterHoldsALockThatTasksNeed(t *testing.T
 
 func TestARunLeavesNothingReachable(t *testing.T) {
 	runtest.Watch(t)
-	for _, o := range []Options{{Workers: 1}, {Workers: 3}, {Workers: 3, Capacity: 8}, {Workers: 2, Capacity: 8, Unbounded: true}} {
+	for _, o := range []Options{
+		{Workers: 1}, {Workers: 3}, {Workers: 3, Capacity: 8}, {Workers: 2, Capacity: 8, Unbounded: true},
+	} {
 		for _, tasks := range []int{1, 200} {
 			for _, panics := range []bool{false, true} {
 				var buffers runtest.Buffers
@@ -142,7 +144,8 @@ func TestARunLeavesNothingReachable(t *testing.T) {
 					_ = p.Run(t.Context(), func(w *Worker) {
 						for range tasks {
 							captured := buffers.New()
-							w.Submit(Task{&Job{Grain: 1, Run: func(*Worker, int, int) { runtime.KeepAlive(captured) }}, 0, 50})
+							job := &Job{Grain: 1, Run: func(*Worker, int, int) { runtime.KeepAlive(captured) }}
+							w.Submit(Task{job, 0, 50})
 						}
 						if panics {
 							panic(buffers.New())

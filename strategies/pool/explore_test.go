@@ -249,7 +249,9 @@ func TestExplore(t *testing.T) {
 	}
 	for _, shape := range [][2]int{{2, 8}, {3, 1}, {4, 2}, {4, 16}, {6, 4}} {
 		t.Run(fmt.Sprintf("random/workers%d/capacity%d", shape[0], shape[1]), func(t *testing.T) {
-			programs := []program{rounds(2, 12, false), nested(3, 3), panicking, rounds(2, 9, true), cancelled, exclusive(6)}
+			programs := []program{
+				rounds(2, 12, false), nested(3, 3), panicking, rounds(2, 9, true), cancelled, exclusive(6),
+			}
 			if shape[1] >= 4 {
 				programs = append(programs, meeting)
 			}

@@ -192,9 +192,12 @@ func (s *subject) perform(i int, letter rune) {
 	}
 	got := outcome(func() error {
 		return s.crew.Run(ctx, Steps{
-			Prepare: func() { s.letter.Set(letter); s.hooked = false },
-			Lead:    func() { s.work(0) },
-			Tidy:    func() { s.letter.Set(0) }, // That is a data race if a worker is still in the run.
+			Prepare: func() {
+				s.letter.Set(letter)
+				s.hooked = false
+			},
+			Lead: func() { s.work(0) },
+			Tidy: func() { s.letter.Set(0) }, // That is a data race if a worker is still in the run.
 		})
 	})
 	if want := map[rune]string{'o': "<nil>", 'w': "context canceled", 'p': "boom", 'g': "a task called runtime.Goexit"}[letter]; letter != 'c' && got != want {

@@ -18,7 +18,8 @@ func Watch(t *testing.T) {
 	t.Cleanup(func() { timer.Stop() })
 }
 
-// AwaitSleepers returns once at least n goroutines sleep on a [crew.Event]. If they spin for ever, [Watch] ends the test.
+// AwaitSleepers returns once at least n goroutines sleep on a [crew.Event].
+// If they spin for ever, [Watch] ends the test.
 func AwaitSleepers(n int) {
 	stacks := make([]byte, 1<<20)
 	for bytes.Count(stacks[:runtime.Stack(stacks, true)], []byte("crew.(*Event).Sleep(")) < n {
