@@ -78,7 +78,7 @@ func (k Kind) CheckPolicy(policy Wait) error {
 		return nil
 	}
 	offered := strings.Join(names.Of(policies, Wait.String), ", ")
-	return fmt.Errorf("the lock %s has no wait policy %s; it has %s", k.Name, policy, offered)
+	return fmt.Errorf("the lock %s does not support the wait policy %s, only %s", k.Name, policy, offered)
 }
 
 // validate returns an error for a kind that lacks a field, or contradicts itself.

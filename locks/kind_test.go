@@ -26,7 +26,7 @@ func TestAKindSaysHowItsWaitersWait(t *testing.T) {
 			t.Errorf("a kind that %s has the policies %v and the waiters %d", name, tc.kind.Policies(), got)
 		}
 	}
-	if err := spinOnly.CheckPolicy(Park); err == nil || !strings.Contains(err.Error(), "it has spin, gosched") {
+	if err := spinOnly.CheckPolicy(Park); err == nil || !strings.Contains(err.Error(), "only spin, gosched") {
 		t.Errorf("a policy that the lock lacks gave %v", err)
 	}
 	for _, kind := range Kinds() {

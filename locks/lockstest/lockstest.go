@@ -43,7 +43,7 @@ func Run(t *testing.T, kind locks.Kind) {
 			t.Run(name, func(t *testing.T) {
 				err = c.watched(s)
 				if errors.As(err, new(remark)) {
-					t.Log(err)
+					t.Log("not a failure:", err)
 				} else if err != nil {
 					t.Error(err)
 				}

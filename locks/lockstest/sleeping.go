@@ -13,7 +13,7 @@ import (
 // A remark is a finding that breaks no promise of the lock's. [Run] logs it, and the check passes.
 type remark struct{ error }
 
-// ifPromisedToSleep returns a finding as an error if the kind says that its waiters sleep, and otherwise as a remark.
+// ifPromisedToSleep returns a finding as an error if the lock's Kind says that its waiters sleep, and otherwise as a remark.
 func (s subject) ifPromisedToSleep(finding error) error {
 	if s.kind.WaitersUnder(s.wait) == locks.WaitersSleep {
 		return fmt.Errorf("the kind says that its waiters sleep, but %w", finding)
@@ -41,7 +41,7 @@ func checkOversubscribed(s subject) error {
 		return err
 	}
 	return s.ifPromisedToSleep(fmt.Errorf(
-		"%d threads on %d CPUs could not take the lock %d times in %v, which is usual for a lock whose waiters spin",
+		"%d threads on %d CPUs took the lock under %d times between them in %v, as is usual if its waiters spin",
 		threads, runtime.NumCPU(), acquisitions, limit))
 }
 
@@ -63,7 +63,7 @@ func checkWaitersSleep(s subject) error {
 		return nil
 	}
 	return s.ifPromisedToSleep(errors.New("the waiters kept running for as long as the lock was held. " +
-		"If they never sleep, leave Park out of the kind's Waits, or set its Waiters to WaitersSpin"))
+		"If they never sleep, do not list Park in Kind.Waits, nor set Kind.Waiters to WaitersSleep"))
 }
 
 // busyGoroutinesFallTo reports whether, within the limit, no more than so many goroutines are busy.

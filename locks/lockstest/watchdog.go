@@ -8,8 +8,8 @@ import (
 	"time"
 )
 
-var errHung = errors.New("the check hung: a deadlock, a lost wake-up, a TryLock that waits, " +
-	"or a spinner that Go cannot interrupt because it does not wait by locks.Wait.Relax")
+var errHung = errors.New("the check hung; likely causes are a deadlock, a lost wake-up, a TryLock that waits, " +
+	"or a spin loop that Go cannot preempt because it never calls locks.Wait.Relax")
 
 // A progress tells a slow check from one that hangs.
 type progress struct{ made atomic.Bool }

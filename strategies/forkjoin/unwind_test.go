@@ -14,7 +14,7 @@ import (
 // runApart calls Run on a goroutine that a task may end, and drops any panic.
 func runApart(ctx context.Context, p *Pool, f func(*Worker, int) int, arg int) {
 	var wg sync.WaitGroup
-	wg.Go(func() { runtest.PanicOf(func() { _, _ = Run(ctx, p, f, arg) }) })
+	wg.Go(func() { _ = runtest.PanicOf(func() { _, _ = Run(ctx, p, f, arg) }) })
 	wg.Wait()
 }
 

@@ -3,6 +3,7 @@
 package loop
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"testing"
@@ -83,13 +84,17 @@ func (s setup) build(r *explore.Run) func() error {
 		if f := l.Stats(0); s.options.Shape == Feed && s.workers > 1 && (f.Tasks > 0 || s.stopAt == 0 && f.Victimised != s.tasks) {
 			return fmt.Errorf("the feeder has %+v", f)
 		}
-		for i := range stalls {
-			if stalls[i].robbers.Load() != 0 || stalls[i].storing.Load() != 0 {
-				return fmt.Errorf("worker %d still seems to be robbed, or to be storing", i)
-			}
-		}
-		return s.checkStats(r, l)
+		return errors.Join(checkMarksCleared(stalls), s.checkStats(r, l))
 	}
+}
+
+func checkMarksCleared(stalls []stall) error {
+	for i := range stalls {
+		if stalls[i].robbers.Load() != 0 || stalls[i].storing.Load() != 0 {
+			return fmt.Errorf("worker %d still seems to be robbed, or to be storing", i)
+		}
+	}
+	return nil
 }
 
 // checkMoves holds the tasks that each worker ran outside its own block against its statistics.

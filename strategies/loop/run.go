@@ -53,7 +53,7 @@ func (l *Loop) Work(index int, body func(task int) bool) {
 func (l *Loop) begin(index int) {
 	again := l.workers[index].begun.Swap(true)
 	if again && (!l.kind.repeats || !l.running()) {
-		panic(fmt.Sprintf("loop: this %s loop has already run: make a new one with loop.New", l.kind.Name))
+		panic(fmt.Sprintf("loop: this loop (scheduler %s) has already run: make a new one with loop.New", l.kind.Name))
 	}
 }
 

@@ -96,7 +96,7 @@ func TestASecondRunIsWholeOrRefused(t *testing.T) {
 			t.Errorf("a second run gave %v", err)
 		}
 		l = build(100)
-		runtest.PanicOf(func() { l.Run(func(int, int) { explode() }) })
+		_ = runtest.PanicOf(func() { l.Run(func(int, int) { explode() }) })
 		if again(l) == nil {
 			t.Error("a loop that had failed ran again")
 		}

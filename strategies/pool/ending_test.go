@@ -52,7 +52,7 @@ func TestTheSubmitterOutlivesItsStartedTasks(t *testing.T) {
 					wait(w)
 				}
 				var wg sync.WaitGroup
-				wg.Go(func() { runtest.PanicOf(func() { _ = p.Run(ctx, submitter) }) })
+				wg.Go(func() { _ = runtest.PanicOf(func() { _ = p.Run(ctx, submitter) }) })
 				wg.Wait()
 				cancel()
 				if !checked.Load() {
@@ -140,7 +140,7 @@ func TestARunLeavesNothingReachable(t *testing.T) {
 			for _, panics := range []bool{false, true} {
 				var buffers runtest.Buffers
 				p := open(t, o)
-				runtest.PanicOf(func() {
+				_ = runtest.PanicOf(func() {
 					_ = p.Run(t.Context(), func(w *Worker) {
 						for range tasks {
 							captured := buffers.New()
