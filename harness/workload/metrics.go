@@ -7,6 +7,7 @@ import (
 	"github.com/locklab/locklab/harness/internal/meter"
 	"github.com/locklab/locklab/harness/record"
 	"github.com/locklab/locklab/internal/fairness"
+	"github.com/locklab/locklab/locks"
 	"github.com/montanaflynn/stats"
 )
 
@@ -38,6 +39,11 @@ func (t *Trial) recordProgress(p *pass, o Outcome) {
 		if w.slackErr != nil {
 			t.Warn(record.PinningTopic + "sleeps may run 50us long, as the timer slack cannot be set: " + w.slackErr.Error())
 		}
+	}
+	ownThreads := !t.Goroutines && p.job.Delegates == 0
+	if ownThreads && len(p.workers) > 1 && t.Params["wait"].String() == locks.Gosched.String() {
+		t.Warn("gosched: each worker has a thread of its own, which makes runtime.Gosched far slower " +
+			"than among goroutines; use --pin goroutines")
 	}
 	if p.job.Ops != nil {
 		r.PerWorker, r.Ops = []uint64{}, o.Ops
