@@ -32,7 +32,7 @@ var layers = [][]string{
 	{"harness/report"},
 	{"mandel/pick"},
 	{"internal/mutate", "lab"},
-	{"cmd", "examples", "scripts/peers", "internal/released"},
+	{"cmd", "examples", "scripts/peers", "tools"},
 }
 
 // unaware gives what a folder must not know of, although it is lower.
