@@ -88,6 +88,10 @@ var faults = map[string]fault{
 		"locks/cna.go", "locks", "cna/spin/^LL-L-L$", "exclusion|deadlock|data race|free lock",
 		[]string{"h.got = handOff{}", ""},
 	},
+	"a blocked reader that is tried only once": {
+		"locks/adaptive_rw_blocked.go", "locks", "adaptive-rw/spin/^LL-R$", "(?s)lost wake-up.*-replay.deep",
+		[]string{"for l.blocked.Load() != nil", "if l.blocked.Load() != nil"},
+	},
 	"a cohort that keeps the lock": {
 		"locks/cohort.go", "locks", "cohort/run-in-one-node", "has been passed",
 		[]string{

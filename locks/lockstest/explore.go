@@ -29,6 +29,7 @@ type boundedScript struct {
 var exhaustiveScripts = []boundedScript{
 	{"HTL", 0},
 	{"HL-L", 3},
+	{"LL-L", 3},
 	{"LL-LL", 3},
 	{"LLT-TL", 3},
 	{"NL-NT", 2},
@@ -47,8 +48,11 @@ var randomScripts = []script{
 
 // These are for reader-writer locks, besides the others.
 var (
-	exhaustiveReadScripts = []boundedScript{{"RL-LR", 3}, {"RYT-TRY", 2}, {"SR-RR-L", 2}, {"S-RL-Y", 2}, {"R-L-L", 2}, {"H-R-R", 1}}
-	randomReadScripts     = []script{"SRRL-RRRR-RYRL-RRTR", "SRLSRR-RRRLRR-YRRTRL-RRYRRR", "HRRS-RRLR-RYRR-NRRL-LRRY-RRTR"}
+	exhaustiveReadScripts = []boundedScript{
+		{"YY-RY", 2}, {"LL-R", 3}, {"RR-L", 3}, {"RL-LR", 3}, {"RYT-TRY", 2},
+		{"SR-RR-L", 2}, {"S-RL-Y", 2}, {"R-L-L", 2}, {"H-R-R", 1},
+	}
+	randomReadScripts = []script{"SRRL-RRRR-RYRL-RRTR", "SRLSRR-RRRLRR-YRRTRL-RRYRRR", "HRRS-RRLR-RYRR-NRRL-LRRY-RRTR"}
 )
 
 const randomSchedules = 1500
@@ -121,6 +125,8 @@ type contest struct {
 	guarded hw.Cell[int]
 	taken   bool
 	readers int
+	// onlyReads says that no thread of the script writes, so that TryRLock has no reason to fail.
+	onlyReads bool
 }
 
 func (sc script) on(s subject) func(*explore.Run) func() error {
@@ -130,7 +136,7 @@ func (sc script) on(s subject) func(*explore.Run) func() error {
 		if err != nil {
 			return func() error { return err }
 		}
-		c := &contest{run: r, kind: s.kind}
+		c := &contest{run: r, kind: s.kind, onlyReads: !strings.ContainsAny(string(sc), "LTH")}
 		handles, errs := make([]locks.Handle, len(words)), make([]error, len(words))
 		for i, word := range words {
 			word, late := strings.CutPrefix(word, "N")
@@ -210,6 +216,9 @@ func (c *contest) read(handle locks.Handle, letter byte) {
 		h.RLock()
 	} else if c.run.Observe(func() { took = h.TryRLock() }).Waited {
 		c.run.Failf("TryRLock waited")
+	}
+	if !took && c.onlyReads {
+		c.run.Failf("TryRLock failed although there is no writer")
 	}
 	if !took {
 		return
