@@ -153,20 +153,22 @@ func Both[A, R any](w *Worker, f func(*Worker, A) R, x, y A) (first, second R) {
 	if !w.Pruned() {
 		return forkBoth(w, f, x, y)
 	}
-	// This does what call does, but for both children at once, which takes half the time.
-	outer := w.beginTask()
+	if len(w.children) > w.firstChild {
+		return call(w, f, x), call(w, f, y)
+	}
+	// The caller has no children to keep apart from those of the two new tasks. So one deferred
+	// function can do for both what call does for one, which takes half the time.
 	returned := false
 	defer func() {
 		switch {
 		case returned:
 		case w.unwinding:
-			w.leaveTask(outer, nil)
+			w.leaveTask(w.firstChild, nil)
 		default:
-			w.leaveTask(outer, recover())
+			w.leaveTask(w.firstChild, recover())
 		}
 	}()
 	first, second = f(w, x), f(w, y)
-	w.firstChild = outer
 	returned = true
 	return first, second
 }

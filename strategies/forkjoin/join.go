@@ -14,7 +14,7 @@ var errStrayJoin = errors.New("a task joined a fork of another task: only the ta
 func (w *Worker) join(n *node) {
 	p := w.pool
 	if n.owner != w {
-		p.crew.Halt(errStrayJoin)
+		w.fail(errStrayJoin)
 	}
 	for !p.crew.Halted() && n.state.Load() != ended {
 		if w.takeBack(n) {
@@ -75,8 +75,9 @@ func (w *Worker) awaitNews(n *node) {
 
 // forget takes a joined child off the worker's list. The last one, which is the same task's, takes its place.
 func (w *Worker) forget(n *node) {
-	last := w.children[len(w.children)-1]
-	last.index = n.index
-	w.children[n.index] = last
+	if last := w.children[len(w.children)-1]; last != n {
+		last.index = n.index
+		w.children[n.index] = last
+	}
 	w.children = w.children[:len(w.children)-1]
 }

@@ -54,7 +54,12 @@ func (w *Worker) leaveTask(outer int, recovered any) {
 // requireJoined ends the run unless the worker has as many open forks as when its task began.
 func (w *Worker) requireJoined(open int) {
 	if w.open != open {
-		w.pool.crew.Halt(errUnjoined)
-		w.unwind()
+		w.fail(errUnjoined)
 	}
+}
+
+// fail ends the run for a task that has misused the worker.
+func (w *Worker) fail(cause error) {
+	w.pool.crew.Halt(cause)
+	w.unwind()
 }

@@ -90,7 +90,7 @@ func (w *Worker) Pruned() bool { return w.wanted.Load() == 0 }
 
 // review decides whether the next fork is a real one.
 func (w *Worker) review() {
-	if !w.mustFork() {
+	if !w.pool.options.NoPruning && !w.mustFork() {
 		w.wanted.Store(0)
 		// Asking again after the store catches a thief or a halt that came in between.
 		if !w.mustFork() {
@@ -102,7 +102,7 @@ func (w *Worker) review() {
 
 func (w *Worker) mustFork() bool {
 	p := w.pool
-	if p.options.NoPruning || w.tracer != nil || p.crew.Halted() || w.index+w.stride < len(p.workers) {
+	if w.tracer != nil || p.crew.Halted() || w.hasHeir() {
 		return true
 	}
 	if p.options.NoStealing || len(p.workers) == 1 {
@@ -124,7 +124,8 @@ func (w *Worker) offer(n *node) {
 	n.branch, n.index = w.branch, len(w.children)
 	n.state.StoreRelease(queued)
 	w.children = append(w.children, n)
-	if !w.handDown(n) && w.tasks.Push(n) != nil {
+	handed := w.hasHeir() && w.handDown(n)
+	if !handed && w.tasks.Push(n) != nil {
 		n.task.run(w) // A bounded deque is full.
 		n.state.StoreRelease(ended)
 		return
@@ -136,13 +137,12 @@ func (w *Worker) offer(n *node) {
 	w.review()
 }
 
-// handDown gives n to the next worker down the tree, in which the workers with work double at each step.
-// It reports false if there is no such worker, or if that one has already found work of its own.
+// hasHeir reports whether there is a next worker down the tree, in which the workers with work double at each step.
+func (w *Worker) hasHeir() bool { return w.index+w.stride < len(w.pool.workers) }
+
+// handDown gives n to that worker, and reports false if it has already found work of its own.
 func (w *Worker) handDown(n *node) bool {
 	heir := w.index + w.stride
-	if heir >= len(w.pool.workers) {
-		return false
-	}
 	w.stride *= 2
 	return w.pool.workers[heir].mailbox.CompareAndSwap(nil, n)
 }

@@ -49,9 +49,15 @@ func (f *feeder) work(w *worker) {
 }
 
 func (f *feeder) feed(w *worker) {
+	queued := 0
 	for task := 0; task < f.loop.tasks && f.loop.running(); {
+		before := queued
+		queued = f.deque.Len()
+		if w.waits > 0 && queued != before {
+			w.putOffSleep() // Thieves that are still quick would have to wait for the feeder to wake.
+		}
 		switch {
-		case f.deque.Len() >= tasksAhead():
+		case queued >= tasksAhead():
 			w.idle(f.runsLow)
 		case f.deque.Push(single(task)) != nil:
 			w.idle(f.isEmpty) // abp gets its room back only once it is empty.

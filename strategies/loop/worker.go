@@ -191,12 +191,19 @@ func (w *worker) failed(lostRace bool) {
 	}
 }
 
+// An idle worker spins so many times, and then yields so many times, before it sleeps.
+// The yields take some hundreds of microseconds, beside which a wake-up is short.
+func idleSpins() int  { return hw.Limit(hw.Pauses(2*time.Microsecond), 0) }
+func idleYields() int { return hw.Limit(1024, 1) }
+
+// putOffSleep starts an idle worker's yields afresh. It does not spin again, since that would slow the busy workers.
+func (w *worker) putOffSleep() { w.waits = min(w.waits, idleSpins()) }
+
 // idle is one step of a wait for tasks. It spins at first, then makes way for whichever thread or goroutine has
 // the last tasks, and in the end sleeps until hasNews reports true or the loop is stopped. Whoever
 // makes hasNews true must notify the loop's news.
 func (w *worker) idle(hasNews func() bool) {
-	// The yields take some hundreds of microseconds, beside which a wake-up is short.
-	spins, yields := hw.Limit(hw.Pauses(2*time.Microsecond), 0), hw.Limit(1024, 1)
+	spins, yields := idleSpins(), idleYields()
 	w.waits++
 	switch {
 	case w.waits <= spins:
