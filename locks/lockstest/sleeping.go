@@ -53,7 +53,7 @@ func checkWaitersSleep(s subject) error {
 		return err
 	}
 	runtime.GOMAXPROCS(waiters + 2)
-	busyBefore := busyGoroutines()
+	busyBefore := fewestBusyGoroutines()
 	handles[waiters].Lock()
 	served := queueUp(handles[:waiters])
 	slept := busyGoroutinesFallTo(busyBefore+waiters/2, s.patienceForSleep())
@@ -66,10 +66,21 @@ func checkWaitersSleep(s subject) error {
 		"If they never sleep, do not list Park in Kind.Waits, nor set Kind.Waiters to WaitersSleep"))
 }
 
-// busyGoroutinesFallTo reports whether, within the limit, no more than so many goroutines are busy.
-// Go's count is approximate, so that must hold for several readings in a row.
+// Go's count of busy goroutines is approximate, and includes those that are just ending. So no one reading is trusted.
+const readingsNeeded = 10
+
+// fewestBusyGoroutines returns the lowest of several readings.
+func fewestBusyGoroutines() uint64 {
+	fewest := busyGoroutines()
+	for range readingsNeeded {
+		time.Sleep(time.Millisecond)
+		fewest = min(fewest, busyGoroutines())
+	}
+	return fewest
+}
+
+// busyGoroutinesFallTo reports whether, within the limit, several readings in a row are at most the given number.
 func busyGoroutinesFallTo(most uint64, limit time.Duration) bool {
-	const readingsNeeded = 10
 	readings := 0
 	for end := time.Now().Add(limit); readings < readingsNeeded && time.Now().Before(end); {
 		time.Sleep(time.Millisecond)
