@@ -68,14 +68,14 @@ func (w *Worker) tidy() {
 		_, left = w.tasks.Pop()
 	}
 	w.mailbox.StoreRelease(nil)
-	w.branch = nil
-	w.shown.StoreRelease(nil)
+	w.enter(nil)
 	clear(w.children[:cap(w.children)])
 	w.children, w.firstChild = w.children[:0], 0
 	w.open, w.unwinding = 0, false
 }
 
-// enter makes b the branch in which the worker's forks happen. Its deque must be empty.
+// enter makes b the branch in which the worker's forks happen, or with nil leaves it in none.
+// Its deque must be empty.
 func (w *Worker) enter(b *branch) {
 	w.branch = b
 	w.shown.StoreRelease(b)
