@@ -186,7 +186,7 @@ func (r Race) experiments(shape string, t team, host speeds) []harness.Experimen
 	locked.Lists = maps.Clone(free.Lists)
 	maps.Copy(locked.Lists, map[string]string{
 		"deque": r.Deque, "lock": plainLock + "," + exclusiveLocks(), "contention": "first",
-		// Racing gosched too would leave each candidate too few rounds of the default budget.
+		// Racing gosched too would leave each candidate fewer rounds of the same budget.
 		"wait": "spin,yield,park",
 	})
 	if r.Deque == AllDeques {

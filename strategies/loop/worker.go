@@ -192,7 +192,7 @@ func (w *worker) failed(lostRace bool) {
 }
 
 // An idle worker spins so many times, and then yields so many times, before it sleeps.
-// The yields take some hundreds of microseconds, beside which a wake-up is short.
+// The yields take about a millisecond, beside which a wake-up is short.
 func idleSpins() int  { return hw.Limit(hw.Pauses(2*time.Microsecond), 0) }
 func idleYields() int { return hw.Limit(1024, 1) }
 
